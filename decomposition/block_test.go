@@ -12,7 +12,7 @@ import (
 	"time"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/qp"
+	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/splitting"
 )

@@ -11,20 +11,20 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/host"
-	"github.com/phedge/phedge/internal/team"
-	"github.com/phedge/phedge/internal/team/teamtest"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/paralleltest"
 	"github.com/phedge/phedge/splitting"
 )
 
 // solveInCluster returns each rank's result, after checking that they agree and
 // that each block is in exactly one.
-func solveInCluster(t *testing.T, size int, p *decomposition.BlockProblem, s decomposition.Settings, store host.Checkpoints) *decomposition.BlockResult {
+func solveInCluster(t *testing.T, size int, p *decomposition.BlockProblem, s decomposition.Settings, store engine.Checkpoints) *decomposition.BlockResult {
 	t.Helper()
 	results := make([]*decomposition.BlockResult, size)
-	err := teamtest.Run(size, func(c team.Cluster) (err error) {
-		ctx := host.With(context.Background(), host.Host{Cluster: c, Checkpoints: store})
-		results[c.Rank()], err = decomposition.SolveBlocks(ctx, p, s)
+	err := paralleltest.Run(size, func(c parallel.Communicator) (err error) {
+		results[c.Rank()], err = decomposition.SolveBlocks(context.Background(), p, within(s, c, store))
 		return err
 	})
 	if err != nil {
@@ -71,14 +71,14 @@ func TestBlocksInACluster(t *testing.T) {
 
 func TestOneRankStopsAllBlocks(t *testing.T) {
 	p := ring(t, 12)
-	err := teamtest.Run(3, func(c team.Cluster) error {
-		ctx, cancel := context.WithCancel(host.With(context.Background(), host.Host{Cluster: c}))
+	err := paralleltest.Run(3, func(c parallel.Communicator) error {
+		ctx, cancel := context.WithCancel(context.Background())
 		defer cancel()
-		r, err := decomposition.SolveBlocks(ctx, p, decomposition.Settings{Observer: func(p decomposition.Progress) {
+		r, err := decomposition.SolveBlocks(ctx, p, within(decomposition.Settings{Observer: func(p decomposition.Progress) {
 			if c.Rank() == 1 && p.Iterations == 2 {
 				cancel()
 			}
-		}})
+		}}, c, nil))
 		if err == nil && r.Status != splitting.Interrupted {
 			err = fmt.Errorf("%+v", r.Summary)
 		}
@@ -90,8 +90,8 @@ func TestOneRankStopsAllBlocks(t *testing.T) {
 	p.Blocks = append(p.Blocks, decomposition.CustomBlock{Name: "last", Solver: solverFunc(func(*decomposition.Subproblem) (decomposition.Response, error) {
 		return decomposition.Response{}, errors.New("no licence")
 	})})
-	err = teamtest.Run(3, func(c team.Cluster) error {
-		_, err := decomposition.SolveBlocks(host.With(context.Background(), host.Host{Cluster: c}), p, decomposition.Settings{})
+	err = paralleltest.Run(3, func(c parallel.Communicator) error {
+		_, err := decomposition.SolveBlocks(context.Background(), p, within(decomposition.Settings{}, c, nil))
 		return err
 	})
 	if err == nil || strings.Count(err.Error(), `block "last": no licence`) != 3 {
@@ -109,7 +109,7 @@ type blockStore struct {
 func (s *blockStore) Due() (bool, error) { return false, nil }
 func (s *blockStore) Resuming() bool     { return s.from != nil }
 
-func (s *blockStore) Save(write func(host.Put)) error {
+func (s *blockStore) Save(write func(engine.Put)) error {
 	s.mutex.Lock()
 	defer s.mutex.Unlock()
 	write(func(name string, offset int, data []float64) {
@@ -148,4 +148,10 @@ func TestBlocksResumeInAnotherCluster(t *testing.T) {
 			t.Errorf("%s: %+v", m.name, resumed.Summary)
 		}
 	}
+}
+
+// within returns the settings of one process of a run.
+func within(s decomposition.Settings, c parallel.Communicator, checkpoints engine.Checkpoints) decomposition.Settings {
+	private.Set(&s, engine.Environment{Communicator: c, Checkpoints: checkpoints})
+	return s
 }

@@ -9,14 +9,14 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/phedge/phedge/internal/agent"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/block"
+	"github.com/phedge/phedge/internal/parallel"
 )
 
 // customAgent asks the caller's solver, and checks what comes back.
 type customAgent struct {
 	block CustomBlock
-	shape agent.Shape
+	shape block.Shape
 	sign  float64
 	slots []int // of the block's rows, which may be in any order
 	sub   Subproblem
@@ -24,7 +24,7 @@ type customAgent struct {
 	horizon float64
 }
 
-func (b CustomBlock) agent(c *blockCheck) agent.Agent {
+func (b CustomBlock) agent(c *blockCheck) block.Block {
 	c.require(b.Solver != nil, "its Solver is nil")
 	c.require(b.Variables >= 0, "it has %d variables", b.Variables)
 	for _, i := range b.Rows {
@@ -36,9 +36,9 @@ func (b CustomBlock) agent(c *blockCheck) agent.Agent {
 	return a
 }
 
-func (c *customAgent) Shape() *agent.Shape         { return &c.shape }
+func (c *customAgent) Shape() *block.Shape         { return &c.shape }
 func (c *customAgent) Guess(_, _ []float64) error  { return nil }
-func (c *customAgent) Evaluate(agent.Point) error  { return nil }
+func (c *customAgent) Evaluate(block.Point) error  { return nil }
 func (c *customAgent) Violation([]float64) float64 { return 0 }
 
 func (c *customAgent) Prepare() error {
@@ -50,7 +50,7 @@ func (c *customAgent) Prepare() error {
 	return nil
 }
 
-func (c *customAgent) Prox(ctx context.Context, r *agent.Request, a *agent.Answer) error {
+func (c *customAgent) Prox(ctx context.Context, r *block.Request, a *block.Answer) error {
 	for k, s := range c.slots {
 		c.sub.Price[k], c.sub.Penalty[k], c.sub.Target[k] = r.Price[s], r.Penalty[s], r.Target[s]
 	}
@@ -66,14 +66,14 @@ func (c *customAgent) Prox(ctx context.Context, r *agent.Request, a *agent.Answe
 	return err
 }
 
-func (c *customAgent) Price(ctx context.Context, price []float64, _ bool, a *agent.Answer) error {
+func (c *customAgent) Price(ctx context.Context, price []float64, _ bool, a *block.Answer) error {
 	for k, s := range c.slots {
 		c.sub.Price[k], c.sub.Penalty[k], c.sub.Target[k] = price[s], 0, 0
 	}
 	c.sub.Weight, c.sub.Scaling = 0, nil
 	err := c.ask(ctx, a)
 	a.Bound = *a.Point.Cost + floats.Dot(price, a.Point.Usage)
-	if err != nil || a.Status != agent.Endless {
+	if err != nil || a.Status != block.Endless {
 		return err
 	}
 	// The solver gives no ray, so a far point stands for one.
@@ -89,22 +89,22 @@ func (c *customAgent) Price(ctx context.Context, price []float64, _ bool, a *age
 // customWork is the work that a call is taken to cost, at least.
 const customWork = 2e4
 
-func (c *customAgent) ask(ctx context.Context, a *agent.Answer) (err error) {
+func (c *customAgent) ask(ctx context.Context, a *block.Answer) (err error) {
 	name := c.shape.Name
 	defer namePanic(name, &err)
 	r, err := c.block.Solver.Solve(ctx, &c.sub)
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return ctx.Err()
-	case team.Stopped(err):
+	case parallel.Stopped(err):
 		// The solver's own deadline is its failure, not the end of the solve.
 		return fmt.Errorf("%s: %s", name, err.Error())
 	case err != nil:
 		return fmt.Errorf("%s: %w", name, err)
 	case r.Infeasible:
-		a.Status = agent.Empty
+		a.Status = block.Empty
 	case r.Unbounded:
-		a.Status = agent.Endless
+		a.Status = block.Endless
 	case len(r.X) != c.shape.Variables:
 		return fmt.Errorf("%s: its solver returned an X of length %d, not %d", name, len(r.X), c.shape.Variables)
 	case len(r.Usage) != len(c.slots):
@@ -112,7 +112,7 @@ func (c *customAgent) ask(ctx context.Context, a *agent.Answer) (err error) {
 	case !allFinite(r.X) || !allFinite(r.Usage) || !allFinite([]float64{r.Objective}):
 		return fmt.Errorf("%s: its solver returned NaN or an infinite number", name)
 	default:
-		a.Status, *a.Point.Cost = agent.Solved, c.sign*r.Objective
+		a.Status, *a.Point.Cost = block.Solved, c.sign*r.Objective
 		copy(a.Point.X, r.X)
 		for k, s := range c.slots {
 			a.Point.Usage[s], a.Point.Terms[s] = r.Usage[k], math.Abs(r.Usage[k])

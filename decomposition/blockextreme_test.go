@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/qp"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/splitting"
 )

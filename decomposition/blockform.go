@@ -6,9 +6,9 @@ import (
 	"reflect"
 	"slices"
 
-	"github.com/phedge/phedge/internal/agent"
-	"github.com/phedge/phedge/internal/coupled"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/block"
+	"github.com/phedge/phedge/internal/block/augmented"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/model"
 )
@@ -25,7 +25,7 @@ func (j *blockJob) translate() error {
 	j.sign = p.Sense.Sign()
 	j.form.Constant = j.sign * p.Constant
 	for i, r := range p.Rows {
-		row := coupled.Row{Name: nameOrNumber(r.Name, i), RHS: r.RHS, Free: math.IsInf(r.RHS, 0)}
+		row := augmented.Row{Name: nameOrNumber(r.Name, i), RHS: r.RHS, Free: math.IsInf(r.RHS, 0)}
 		switch lower, upper := r.Bounds(); {
 		case row.Free:
 			row.RHS, row.Sign = 0, relationSign(r)
@@ -47,7 +47,7 @@ func (j *blockJob) translate() error {
 		for _, i := range a.Shape().Rows {
 			shared[i], absorbed[i] = true, absorbed[i] || a.Shape().Absorbs
 		}
-		j.form.Agents = append(j.form.Agents, a)
+		j.form.Blocks = append(j.form.Blocks, a)
 	}
 	for i, row := range j.form.Rows {
 		ranged := row.Sign == 0 && p.Rows[i].Relation != model.Equal
@@ -80,16 +80,16 @@ func (j *blockJob) addSlack(i int, ranged bool) {
 		}
 		m.Variables, coupling = []model.Variable{slack}, []model.Entry{{Row: i, Value: sign}}
 	}
-	shape := agent.Shape{Name: "the slack of row " + row.Name, Rows: []int{i}, Signs: []float64{row.Sign}}
-	j.form.Agents = append(j.form.Agents, agent.NewModel(shape, m, coupling, solver.Auto))
+	shape := block.Shape{Name: "the slack of row " + row.Name, Rows: []int{i}, Signs: []float64{row.Sign}}
+	j.form.Blocks = append(j.form.Blocks, block.NewModel(shape, m, coupling, solver.Auto))
 }
 
-func (j *blockJob) newAgent(number int, block Block) (agent.Agent, error) {
-	if v := reflect.ValueOf(block); block == nil || v.Kind() == reflect.Pointer && v.IsNil() {
+func (j *blockJob) newAgent(number int, given Block) (block.Block, error) {
+	if v := reflect.ValueOf(given); given == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, &fault.Input{Place: fmt.Sprint("block number ", number), Cause: "it is nil"}
 	}
-	c := &blockCheck{job: j, shape: agent.Shape{Name: "block " + nameOrNumber(block.label(), number)}}
-	a := block.agent(c)
+	c := &blockCheck{job: j, shape: block.Shape{Name: "block " + nameOrNumber(given.label(), number)}}
+	a := given.agent(c)
 	if c.cause != "" {
 		return nil, &fault.Input{Place: c.shape.Name, Cause: c.cause}
 	}
@@ -99,7 +99,7 @@ func (j *blockJob) newAgent(number int, block Block) (agent.Agent, error) {
 // blockCheck gathers a block's shape, and the first thing that is wrong with it.
 type blockCheck struct {
 	job   *blockJob
-	shape agent.Shape
+	shape block.Shape
 	cause string
 }
 
@@ -132,7 +132,7 @@ func (c *blockCheck) addCoupling(entries []model.Entry, variables int) {
 }
 
 // done returns the shape, with its rows in order.
-func (c *blockCheck) done() agent.Shape {
+func (c *blockCheck) done() block.Shape {
 	s := c.shape
 	slices.Sort(s.Rows)
 	s.Rows = slices.Clone(slices.Compact(s.Rows))
@@ -142,12 +142,12 @@ func (c *blockCheck) done() agent.Shape {
 	return s
 }
 
-func (b ModelBlock) agent(c *blockCheck) agent.Agent {
+func (b ModelBlock) agent(c *blockCheck) block.Block {
 	if !c.require(b.Model != nil, "its Model is nil") {
 		return nil
 	}
 	c.require(b.Model.Sense == c.job.problem.Sense, "its model's Sense is not the problem's")
 	c.addCoupling(b.Coupling, len(b.Model.Variables))
 	kind := map[Solver]solver.Kind{ActiveSet: solver.ActiveSet, InteriorPoint: solver.InteriorPoint}[c.job.settings.Solver]
-	return agent.NewModel(c.done(), b.Model, b.Coupling, kind)
+	return block.NewModel(c.done(), b.Model, b.Coupling, kind)
 }

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/phedge/phedge/internal/agent"
+	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/model"
 )
 
@@ -31,7 +31,7 @@ type Block interface {
 	// label returns the block's name, which may be empty.
 	label() string
 	// agent returns the block's solver, or notes what is wrong with the block.
-	agent(*blockCheck) agent.Agent
+	agent(*blockCheck) block.Block
 }
 
 // ModelBlock is a linear or convex quadratic program.

@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/coupled"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/block/augmented"
+	"github.com/phedge/phedge/internal/parallel"
 )
 
 // BlockResult is the best plan found for a block problem. As [Settings.Start]
@@ -57,7 +57,7 @@ type BlockIterate struct {
 	Allocation, Prices []float64
 }
 
-func (j *blockJob) result(from *coupled.Result, cluster team.Cluster) (*BlockResult, error) {
+func (j *blockJob) result(from *augmented.Result, cluster parallel.Communicator) (*BlockResult, error) {
 	r := &BlockResult{Summary: Summary{
 		Progress: j.progress(from.Progress), Status: from.Status, Reason: from.Reason,
 		Objective: j.sign*from.Objective + 0, Certified: from.Certified, MaxViolation: from.Violation,
@@ -72,7 +72,7 @@ func (j *blockJob) result(from *coupled.Result, cluster team.Cluster) (*BlockRes
 	} else {
 		parts, err = j.separate(parts[0])
 	}
-	if err := team.Agree(cluster, err); err != nil {
+	if err := parallel.Agree(cluster, err); err != nil {
 		return nil, err
 	}
 	rows := len(j.problem.Rows)
@@ -83,7 +83,7 @@ func (j *blockJob) result(from *coupled.Result, cluster team.Cluster) (*BlockRes
 			continue
 		}
 		r.Blocks[b] = &BlockSolution{
-			X: part.Plan.X, Objective: j.sign**part.Plan.Cost + 0, Rows: j.form.Agents[b].Shape().Rows,
+			X: part.Plan.X, Objective: j.sign**part.Plan.Cost + 0, Rows: j.form.Blocks[b].Shape().Rows,
 			Usage: part.Plan.Usage, RowPrices: scaled(j.sign, part.Duals),
 			Last: BlockIterate{X: slices.Clone(part.Last.X), Allocation: part.Allocation, Prices: scaled(-j.sign, part.Prices)},
 		}
@@ -110,8 +110,8 @@ func (j *blockJob) result(from *coupled.Result, cluster team.Cluster) (*BlockRes
 }
 
 // separate turns the joint agent's part, if this process has it, into each agent's.
-func (j *blockJob) separate(whole *coupled.Part) ([]*coupled.Part, error) {
-	parts := make([]*coupled.Part, len(j.form.Agents))
+func (j *blockJob) separate(whole *augmented.Part) ([]*augmented.Part, error) {
+	parts := make([]*augmented.Part, len(j.form.Blocks))
 	if whole == nil {
 		return parts, nil
 	}
@@ -121,7 +121,7 @@ func (j *blockJob) separate(whole *coupled.Part) ([]*coupled.Part, error) {
 	}
 	lasts, err := j.joint.Separate(whole.Last, nil)
 	for k, last := range lasts {
-		parts[k] = &coupled.Part{Plan: plans[k].Point, Duals: plans[k].Duals, Last: last.Point}
+		parts[k] = &augmented.Part{Plan: plans[k].Point, Duals: plans[k].Duals, Last: last.Point}
 	}
 	return parts, err
 }

@@ -5,10 +5,10 @@ import (
 	"math"
 	"runtime/debug"
 
-	"github.com/phedge/phedge/internal/agent"
+	"github.com/phedge/phedge/internal/block"
 )
 
-func (b SmoothBlock) agent(c *blockCheck) agent.Agent {
+func (b SmoothBlock) agent(c *blockCheck) block.Block {
 	n := len(b.Lower)
 	c.require(b.Objective != nil, "its Objective is nil")
 	if !c.require(len(b.Upper) == n, "it has %d lower and %d upper bounds", n, len(b.Upper)) {
@@ -20,11 +20,11 @@ func (b SmoothBlock) agent(c *blockCheck) agent.Agent {
 		}
 	}
 	c.addCoupling(b.Coupling, n)
-	term := func(row int, f Function, sign float64, what string) agent.Term {
+	term := func(row int, f Function, sign float64, what string) block.Term {
 		name := c.shape.Name + ": " + what
-		return agent.Term{Name: name, Row: row, End: n, Function: b.guard(f, sign, name)}
+		return block.Term{Name: name, Row: row, End: n, Function: b.guard(f, sign, name)}
 	}
-	terms := []agent.Term{term(agent.CostRow, b.Objective, c.job.sign, "its objective")}
+	terms := []block.Term{term(block.CostRow, b.Objective, c.job.sign, "its objective")}
 	for _, t := range b.Nonlinear {
 		if !c.addRow(t.Row) {
 			break
@@ -34,7 +34,7 @@ func (b SmoothBlock) agent(c *blockCheck) agent.Agent {
 		c.require(row.Sign != 0, "it has a nonlinear term in row %s, but an equation or a range must be affine to be convex", row.Name)
 		terms = append(terms, term(t.Row, t.Function, 1, "its term in row "+row.Name))
 	}
-	return agent.NewSmooth(c.done(), b.Lower, b.Upper, terms, b.Coupling)
+	return block.NewSmooth(c.done(), b.Lower, b.Upper, terms, b.Coupling)
 }
 
 // guard returns sign·f, with its panics and NaNs turned into errors that name

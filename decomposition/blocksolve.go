@@ -5,10 +5,11 @@ import (
 	"math"
 	"time"
 
-	"github.com/phedge/phedge/internal/agent"
-	"github.com/phedge/phedge/internal/coupled"
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/host"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/block"
+	"github.com/phedge/phedge/internal/block/augmented"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -21,9 +22,9 @@ type blockJob struct {
 	began time.Time
 	// form has an agent for each block, and then one for each row's slack that
 	// no block can hold.
-	form coupled.Problem
+	form augmented.Problem
 	// joint stands for all these agents in the methods of multipliers.
-	joint *agent.Joint
+	joint *block.Joint
 }
 
 // SolveBlocks solves a block problem, by default with [SALA]. A limit or a
@@ -49,30 +50,32 @@ func SolveBlocks(ctx context.Context, p *BlockProblem, s Settings) (*BlockResult
 	}
 	form := j.form
 	if j.joint != nil {
-		form.Agents = []agent.Agent{j.joint}
+		form.Blocks = []block.Block{j.joint}
 	}
-	r, err := coupled.Solve(ctx, form, options)
+	env := private.Get(s)
+	workers := parallel.NewWorkers(s.Workers, env.Communicator)
+	r, err := augmented.Solve(ctx, form, options, workers, env.Checkpoints)
 	if err != nil {
 		return nil, err
 	}
-	return j.result(r, host.From(ctx).Cluster)
+	return j.result(r, workers)
 }
 
-func (j *blockJob) options() (o coupled.Settings, err error) {
+func (j *blockJob) options() (o augmented.Settings, err error) {
 	s, p := j.settings, j.settings.Penalty
-	o = coupled.Settings{
+	o = augmented.Settings{
 		Tolerance: s.Tolerance, AbsoluteTolerance: s.AbsoluteTolerance,
-		Initial: p.Initial, Factor: p.Factor, ProximalStep: p.ProximalStep, Update: coupled.Update(p.Update), Additive: p.Additive,
-		Acceleration: s.Acceleration, Relaxation: s.Relaxation, MaxIterations: s.MaxIterations, Workers: s.Workers,
+		Initial: p.Initial, Factor: p.Factor, ProximalStep: p.ProximalStep, Update: augmented.Update(p.Update), Additive: p.Additive,
+		Acceleration: s.Acceleration, Relaxation: s.Relaxation, MaxIterations: s.MaxIterations,
 		// Whoever sets the penalty and turns acceleration off wants the textbook's method.
 		NoCuts: s.NoCuts || (p.Initial > 0 || len(p.Scaling) > 0) && s.Acceleration == splitting.NoAcceleration,
 	}
 	switch s.Method {
 	case ADA, ProximalMultipliers:
-		o.Method = coupled.ADA
+		o.Method = augmented.ADA
 	case CuttingPlanes:
-		o.Method = coupled.CuttingPlanes
-		for _, a := range j.form.Agents {
+		o.Method = augmented.CuttingPlanes
+		for _, a := range j.form.Blocks {
 			if !a.Shape().Prices {
 				return o, &fault.Input{Place: a.Shape().Name, Cause: "cutting planes need the minimum of its Lagrangian", Remedy: "set Lagrangian if its solver finds that, or use ADA"}
 			}
@@ -80,12 +83,12 @@ func (j *blockJob) options() (o coupled.Settings, err error) {
 	default:
 	}
 	if s.Method == Multipliers || s.Method == ProximalMultipliers {
-		if j.joint = agent.NewJoint(j.form.Agents); o.Update == coupled.Automatic {
-			o.Update = coupled.Growing
+		if j.joint = block.NewJoint(j.form.Blocks); o.Update == augmented.Automatic {
+			o.Update = augmented.Growing
 		}
 	}
 	if s.Observer != nil {
-		o.Observer = func(p coupled.Progress) { s.Observer(j.progress(p)) }
+		o.Observer = func(p augmented.Progress) { s.Observer(j.progress(p)) }
 	}
 	if o.Scaling, o.Full, err = j.scaling(); err != nil {
 		return o, err
@@ -94,7 +97,7 @@ func (j *blockJob) options() (o coupled.Settings, err error) {
 	return o, err
 }
 
-func (j *blockJob) progress(p coupled.Progress) Progress {
+func (j *blockJob) progress(p augmented.Progress) Progress {
 	lower, upper := p.InSense(j.problem.Sense)
 	return Progress{
 		Iterations: p.Iterations, Elapsed: time.Since(j.began), LowerBound: lower, UpperBound: upper, Gap: p.Gap(),
@@ -103,7 +106,7 @@ func (j *blockJob) progress(p coupled.Progress) Progress {
 }
 
 // warmStart checks that Settings.Start fits the problem.
-func (j *blockJob) warmStart() (*coupled.Start, error) {
+func (j *blockJob) warmStart() (*augmented.Start, error) {
 	from := j.settings.Start
 	if from == nil || from.Prices == nil && from.Blocks == nil {
 		return nil, nil
@@ -118,18 +121,18 @@ func (j *blockJob) warmStart() (*coupled.Start, error) {
 		return nil, misfit("its blocks")
 	}
 	for b, block := range from.Blocks {
-		shape := j.form.Agents[b].Shape()
+		shape := j.form.Blocks[b].Shape()
 		if block != nil && (len(block.X) != shape.Variables || len(block.Allocation) != len(shape.Rows) || !allFinite(block.X) || !allFinite(block.Allocation)) {
 			return nil, misfit("its values for " + shape.Name)
 		}
 	}
-	start := &coupled.Start{Prices: scaled(-j.sign, from.Prices), Fill: func(b int, x, allocation []float64) {
+	start := &augmented.Start{Prices: scaled(-j.sign, from.Prices), Fill: func(b int, x, allocation []float64) {
 		if j.joint != nil || b >= len(from.Blocks) || from.Blocks[b] == nil {
 			return
 		}
 		copy(x, from.Blocks[b].X)
 		copy(allocation, from.Blocks[b].Allocation)
-		for k, i := range j.form.Agents[b].Shape().Rows {
+		for k, i := range j.form.Blocks[b].Shape().Rows {
 			// A slack block holds what a range leaves over.
 			if j.form.Rows[i].Sign == 0 && len(from.Blocks[b].Usage) == len(allocation) {
 				allocation[k] = from.Blocks[b].Usage[k]

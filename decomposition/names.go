@@ -1,6 +1,6 @@
 package decomposition
 
-import "github.com/phedge/phedge/internal/enum"
+import "github.com/phedge/phedge/internal/base/enum"
 
 // String returns the method's name as a config file has it, such as "ph".
 func (m Method) String() string {

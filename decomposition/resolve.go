@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/splitting"
 )
 

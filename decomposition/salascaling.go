@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // mostDenseRows limits the linking rows of a solve with full matrices, whose
@@ -47,7 +47,7 @@ func (j *blockJob) scaling() (part func(agent int) *mat.SymDense, full bool, err
 	}
 	return func(agent int) *mat.SymDense {
 		var own mat.SymDense
-		own.SubsetSym(p.Scaling[agent%len(p.Scaling)], j.form.Agents[agent].Shape().Rows)
+		own.SubsetSym(p.Scaling[agent%len(p.Scaling)], j.form.Blocks[agent].Shape().Rows)
 		return &own
 	}, full, nil
 }

@@ -3,6 +3,8 @@ package decomposition
 import (
 	"time"
 
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -75,4 +77,9 @@ type Settings struct {
 	Start *BlockResult
 	// Observer, if not nil, is called after each iteration.
 	Observer func(Progress)
+
+	environment
 }
+
+// environment carries the command's communicator and checkpoints.
+type environment = private.Field[engine.Environment]

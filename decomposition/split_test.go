@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/model"
 )
 

@@ -5,7 +5,7 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/model"
 )
 

@@ -12,10 +12,10 @@ import (
 	"math"
 	"time"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/host"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
-	"github.com/phedge/phedge/internal/team"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
@@ -28,12 +28,13 @@ import (
 // penalty with no acceleration asks for the textbook method, which has no such
 // rounds. A tree of one stage is solved directly, whatever the method.
 func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResult, error) {
-	began, surroundings := time.Now(), host.From(ctx)
+	began, env := time.Now(), private.Get(s)
+	workers := parallel.NewWorkers(s.Workers, env.Communicator)
 	s, err := s.resolve(true)
 	if err == nil {
-		err = checkTree(p, s, surroundings.Cluster)
+		err = checkTree(p, s, workers)
 	}
-	if err = team.Agree(surroundings.Cluster, err); err != nil {
+	if err = parallel.Agree(workers, err); err != nil {
 		return nil, err
 	}
 	if s.TimeLimit > 0 {
@@ -41,14 +42,14 @@ func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResul
 		ctx, cancel = context.WithTimeout(ctx, s.TimeLimit)
 		defer cancel()
 	}
-	job := treeJob{problem: p, settings: s, team: team.New(s.Workers, surroundings.Cluster), began: began}
+	job := treeJob{problem: p, settings: s, workers: workers, began: began}
 	if s.Method == Extensive || p.Tree.Stages() == 1 {
 		return job.solveExtensive(ctx)
 	}
-	return job.decompose(ctx, surroundings.Checkpoints)
+	return job.decompose(ctx, env.Checkpoints)
 }
 
-func checkTree(p *scenario.Problem, s Settings, cluster team.Cluster) error {
+func checkTree(p *scenario.Problem, s Settings, cluster parallel.Communicator) error {
 	if err := p.Validate(); err != nil {
 		if input := new(fault.Input); errors.As(err, &input) {
 			return err
@@ -73,7 +74,7 @@ func checkTree(p *scenario.Problem, s Settings, cluster team.Cluster) error {
 type treeJob struct {
 	problem  *scenario.Problem
 	settings Settings
-	team     *team.Team
+	workers  *parallel.Workers
 	began    time.Time
 }
 

@@ -4,14 +4,14 @@ import (
 	"context"
 	"math"
 
-	"github.com/phedge/phedge/internal/bracket"
-	"github.com/phedge/phedge/internal/nested"
-	"github.com/phedge/phedge/internal/staged"
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/tree/benders"
+	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/splitting"
 )
 
-func (r *treeRun) bounds() bracket.Bracket {
-	b := bracket.Bracket{Lower: r.lower, Upper: r.found.Upper}
+func (r *treeRun) bounds() engine.Bounds {
+	b := engine.Bounds{Lower: r.lower, Upper: r.found.Upper}
 	if r.cuts {
 		b.Raise(r.found.Lower)
 	}
@@ -47,7 +47,7 @@ func (r *treeRun) verdict() splitting.Status {
 	return splitting.Running
 }
 
-func (r *treeRun) describe(c *nested.Conflict) string {
+func (r *treeRun) describe(c *benders.Conflict) string {
 	rows := staged.List(c.Rows, r.form.RowName)
 	if len(c.Nodes) == 0 {
 		return "no plan meets the rows " + rows + " over all scenarios"

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/corpus"
+	"github.com/phedge/phedge/internal/testkit/corpus"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )

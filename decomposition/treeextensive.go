@@ -4,10 +4,10 @@ import (
 	"context"
 	"math"
 
-	"github.com/phedge/phedge/internal/qp"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
-	"github.com/phedge/phedge/internal/staged"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/solver/qp"
+	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/splitting"
 )
@@ -25,8 +25,8 @@ func (j treeJob) solveExtensive(ctx context.Context) (*TreeResult, error) {
 		progress: Progress{Iterations: 1, PrimalResidual: nan, DualResidual: nan, Penalty: nan},
 		lower:    math.Inf(-1), absolute: j.absoluteTolerance(1),
 	}
-	switch err := team.Agree(j.team, stopped); {
-	case team.Stopped(err):
+	switch err := parallel.Agree(j.workers, stopped); {
+	case parallel.Stopped(err):
 		o.status, o.progress.Iterations = treeStop(err), 0
 	case err != nil:
 		return nil, err
@@ -52,7 +52,7 @@ func (j treeJob) solveExtensive(ctx context.Context) (*TreeResult, error) {
 // byNode sorts the extensive form's solution into a plan and the expected rows' prices.
 func (j treeJob) byNode(m *model.Model, s *qp.Solution) (*staged.Plan, []float64) {
 	tree, layout := j.problem.Tree, j.problem.Layout()
-	share := team.ShareOf(tree, 0, 1)
+	share := parallel.ShareOf(tree, 0, 1)
 	plan := &staged.Plan{X: staged.NewTable(share, layout.Variables), Dual: staged.NewTable(share, layout.Rows)}
 	for k := range plan.X.Data {
 		plan.X.Data[k] = max(m.Variables[k].Lower, min(m.Variables[k].Upper, s.X[k])) + 0

@@ -9,7 +9,7 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"

@@ -8,10 +8,9 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/host"
-	"github.com/phedge/phedge/internal/randomtree"
-	"github.com/phedge/phedge/internal/team"
-	"github.com/phedge/phedge/internal/team/teamtest"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/paralleltest"
+	"github.com/phedge/phedge/internal/testkit/randomtree"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
@@ -139,8 +138,8 @@ func TestTreeSpreadOverProcesses(t *testing.T) {
 		whole := solveTree(t, p, decomposition.Settings{Method: decomposition.Extensive})
 		for size, s := range map[int]decomposition.Settings{2: {NoCuts: len(p.Expected) == 0}, 3: {}, 5: {Method: decomposition.SALA}} {
 			results := make([]*decomposition.TreeResult, size)
-			err := teamtest.Run(size, func(c team.Cluster) (err error) {
-				results[c.Rank()], err = decomposition.SolveTree(host.With(t.Context(), host.Host{Cluster: c}), p, s)
+			err := paralleltest.Run(size, func(c parallel.Communicator) (err error) {
+				results[c.Rank()], err = decomposition.SolveTree(t.Context(), p, within(s, c, nil))
 				return err
 			})
 			if err != nil {

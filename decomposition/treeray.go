@@ -4,8 +4,8 @@ import (
 	"context"
 	"math"
 
-	"github.com/phedge/phedge/internal/bracket"
-	"github.com/phedge/phedge/internal/staged"
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -19,7 +19,7 @@ func (r *treeRun) seekRay(ctx context.Context) (splitting.Status, error) {
 	if r.settled != nil {
 		return splitting.Running, nil
 	}
-	ray, status, err := r.aside(ctx, r.form.Directions(), func(b bracket.Bracket) bool {
+	ray, status, err := r.aside(ctx, r.form.Directions(), func(b engine.Bounds) bool {
 		return b.Width() <= flat || b.Upper < 0 && b.Gap() <= 1
 	})
 	if err != nil || status == splitting.TimeLimit || status == splitting.Interrupted {
@@ -27,13 +27,13 @@ func (r *treeRun) seekRay(ctx context.Context) (splitting.Status, error) {
 	}
 	var moving []int
 	if ray.found.Upper < 0 {
-		moving, err = ray.form.Gains(ray.found.Best, r.team)
+		moving, err = ray.form.Gains(ray.found.Best, r.workers)
 	}
 	if err != nil || moving == nil {
 		r.bounded = ray.bounds().Lower >= -flat
 		return splitting.Running, err
 	}
-	plan, status, err := r.aside(ctx, r.form.Feasibility(), func(b bracket.Bracket) bool { return !math.IsInf(b.Upper, 1) })
+	plan, status, err := r.aside(ctx, r.form.Feasibility(), func(b engine.Bounds) bool { return !math.IsInf(b.Upper, 1) })
 	if err != nil {
 		return splitting.Running, err
 	}
@@ -45,7 +45,7 @@ func (r *treeRun) seekRay(ctx context.Context) (splitting.Status, error) {
 }
 
 // aside solves another form with the default method, unobserved, until settled.
-func (r *treeRun) aside(ctx context.Context, form *staged.Form, settled func(bracket.Bracket) bool) (*treeRun, splitting.Status, error) {
+func (r *treeRun) aside(ctx context.Context, form *staged.Form, settled func(engine.Bounds) bool) (*treeRun, splitting.Status, error) {
 	job := r.treeJob
 	job.settings = Settings{Solver: job.settings.Solver, Tolerance: 1e-9, MaxIterations: 2000}
 	other, err := job.newRun(form)

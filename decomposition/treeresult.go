@@ -5,9 +5,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phedge/phedge/internal/bracket"
-	"github.com/phedge/phedge/internal/staged"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
@@ -25,7 +25,7 @@ type TreeResult struct {
 
 	tree   *scenario.Tree
 	layout scenario.Layout
-	share  team.Share
+	share  parallel.Share
 	plan   *staged.Plan
 	costs  []float64
 }
@@ -113,12 +113,12 @@ func (j treeJob) result(o treeOutcome) (*TreeResult, error) {
 	r := &TreeResult{
 		Summary: Summary{Progress: o.progress, Status: o.status, Reason: o.reason, Objective: nan, MaxViolation: nan},
 		Mean:    nan, CVaR: nan,
-		tree: p.Tree, layout: p.Layout(), share: team.ShareOf(p.Tree, j.team.Rank(), j.team.Size()),
+		tree: p.Tree, layout: p.Layout(), share: parallel.ShareOf(p.Tree, j.workers.Rank(), j.workers.Size()),
 	}
-	bounds, noise := bracket.Open(), 0.0
+	bounds, noise := engine.NoBounds(), 0.0
 	bounds.Raise(o.lower)
 	if o.plan != nil {
-		audit, err := staged.Check(p, j.team, o.plan.X)
+		audit, err := staged.Check(p, j.workers, o.plan.X)
 		if err != nil {
 			return nil, err
 		}
@@ -129,12 +129,12 @@ func (j treeJob) result(o treeOutcome) (*TreeResult, error) {
 			bounds.Offer(p.Model.Sense.Sign() * audit.Objective)
 		} else if r.Status == splitting.Optimal {
 			r.Status, r.Reason = splitting.NumericalError, "rounding errors leave the plan outside a row or bound"+scalingHint
-			bounds = bracket.Open()
+			bounds = engine.NoBounds()
 		}
 	}
 	if bounds.Lower-bounds.Upper > max(1e-6*math.Abs(bounds.Upper), o.absolute, noise) {
 		r.Status, r.Reason = splitting.NumericalError, "the bounds contradict each other"+scalingHint
-		bounds = bracket.Open()
+		bounds = engine.NoBounds()
 	}
 	switch r.Certified = bounds.Closed(j.settings.Tolerance, o.absolute); {
 	case r.Certified && r.Status == splitting.IterationLimit:

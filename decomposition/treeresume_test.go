@@ -8,11 +8,10 @@ import (
 	"time"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/checkpoint"
-	"github.com/phedge/phedge/internal/host"
-	"github.com/phedge/phedge/internal/outdir"
-	"github.com/phedge/phedge/internal/team"
-	"github.com/phedge/phedge/internal/team/teamtest"
+	"github.com/phedge/phedge/internal/app/checkpoint"
+	"github.com/phedge/phedge/internal/app/outdir"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/paralleltest"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
@@ -21,7 +20,7 @@ import (
 // resumeTree solves on so many processes, from the folder's checkpoint if it has one.
 func resumeTree(t *testing.T, folder string, size int, p *scenario.Problem, s decomposition.Settings) (r *decomposition.TreeResult) {
 	t.Helper()
-	err := teamtest.Run(size, func(c team.Cluster) error {
+	err := paralleltest.Run(size, func(c parallel.Communicator) error {
 		dir, err := outdir.Open(folder, c)
 		if err != nil {
 			return err
@@ -30,7 +29,7 @@ func resumeTree(t *testing.T, folder string, size int, p *scenario.Problem, s de
 		if err != nil {
 			return errors.Join(err, dir.Close())
 		}
-		own, err := decomposition.SolveTree(host.With(t.Context(), host.Host{Cluster: c, Checkpoints: store}), p, s)
+		own, err := decomposition.SolveTree(t.Context(), p, within(s, c, store))
 		if c.Rank() == 0 {
 			r = own
 		}

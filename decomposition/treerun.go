@@ -6,12 +6,11 @@ import (
 	"math"
 	"time"
 
-	"github.com/phedge/phedge/internal/bracket"
-	"github.com/phedge/phedge/internal/hedge"
-	"github.com/phedge/phedge/internal/host"
-	"github.com/phedge/phedge/internal/nested"
-	"github.com/phedge/phedge/internal/staged"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/benders"
+	"github.com/phedge/phedge/internal/tree/hedging"
+	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -20,14 +19,14 @@ import (
 type treeRun struct {
 	treeJob
 	form   *staged.Form
-	hedge  *hedge.Hedge
-	prover nested.Prover
-	found  *nested.Findings
+	hedge  *hedging.Hedge
+	prover benders.Prover
+	found  *benders.Findings
 	// cuts means that the prover proposes plans, and that its lower bound counts.
 	cuts bool
 	// settled, if not nil, replaces the tolerances.
-	settled     func(bracket.Bracket) bool
-	checkpoints host.Checkpoints
+	settled     func(engine.Bounds) bool
+	checkpoints engine.Checkpoints
 
 	// lower is the best bound that the method's own prices gave.
 	lower float64
@@ -42,8 +41,8 @@ type treeRun struct {
 }
 
 // decompose solves the problem by scenario.
-func (j treeJob) decompose(ctx context.Context, checkpoints host.Checkpoints) (*TreeResult, error) {
-	form, err := staged.New(j.problem, j.team, checkpoints)
+func (j treeJob) decompose(ctx context.Context, checkpoints engine.Checkpoints) (*TreeResult, error) {
+	form, err := staged.New(j.problem, j.workers, checkpoints)
 	if err != nil {
 		return nil, err
 	}
@@ -64,7 +63,7 @@ func (j treeJob) decompose(ctx context.Context, checkpoints host.Checkpoints) (*
 		o.lower = math.Inf(-1)
 	} else if r.found.Best != nil {
 		if status == splitting.Optimal {
-			if err := r.prover.Reconcile(ctx); err != nil && !team.Stopped(err) {
+			if err := r.prover.Reconcile(ctx); err != nil && !parallel.Stopped(err) {
 				return nil, err
 			}
 		}
@@ -79,15 +78,15 @@ func (j treeJob) decompose(ctx context.Context, checkpoints host.Checkpoints) (*
 
 func (j treeJob) newRun(form *staged.Form) (*treeRun, error) {
 	s := j.settings
-	scheme := map[Method]hedge.Scheme{SALA: hedge.SALA, ADA: hedge.ADA}[s.Method]
-	h, err := hedge.New(form, j.team, hedge.Options{Scheme: scheme, Solver: j.solver(), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate})
+	scheme := map[Method]hedging.Scheme{SALA: hedging.SALA, ADA: hedging.ADA}[s.Method]
+	h, err := hedging.New(form, j.workers, hedging.Options{Scheme: scheme, Solver: j.solver(), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate})
 	if err != nil {
 		return nil, err
 	}
 	textbook := s.Penalty.Initial > 0 && s.Acceleration == splitting.NoAcceleration
 	r := &treeRun{
 		treeJob: j, form: form, hedge: h, lower: math.Inf(-1), turns: turns{share: 1},
-		prover: nested.New(form, j.team, j.solver(), nested.Guide{Centre: h.Centre, Scale: h.Scale, Prices: h.Prices, Allocation: h.Allocation}),
+		prover: benders.New(form, j.workers, j.solver(), benders.Guide{Centre: h.Centre, Scale: h.Scale, Prices: h.Prices, Allocation: h.Allocation}),
 		cuts:   !s.NoCuts && !textbook || len(form.Expected) > 0,
 	}
 	r.found = r.prover.Found()
@@ -112,9 +111,9 @@ func (r *treeRun) solve(ctx context.Context) (splitting.Status, error) {
 	if err == nil && status == splitting.Running {
 		status, z, err = r.iterate(ctx, z)
 	}
-	var breakdown *hedge.Breakdown
+	var breakdown *hedging.Breakdown
 	switch {
-	case team.Stopped(err):
+	case parallel.Stopped(err):
 		status = treeStop(err)
 	case errors.As(err, &breakdown):
 		if r.reason = breakdown.Reason; breakdown.Infeasible && r.found.Best == nil {
@@ -171,8 +170,8 @@ func (r *treeRun) iterate(ctx context.Context, z []float64) (splitting.Status, [
 			return r.review(ctx, p, next)
 		},
 	}
-	if r.team.Size() > 1 {
-		problem.Sum = r.team.Sum
+	if r.workers.Size() > 1 {
+		problem.Sum = r.workers.Sum
 	}
 	result, err := splitting.Iterate(ctx, problem, z, splitting.Settings{
 		MaxIterations: math.MaxInt, Acceleration: r.settings.Acceleration, Relaxation: r.settings.Relaxation,
@@ -190,7 +189,7 @@ func (r *treeRun) memory() int {
 	if r.settings.Acceleration != splitting.Anderson {
 		return 0
 	}
-	return max(3, min(10, 50_000_000/(1+r.hedge.Length()/r.team.Size())))
+	return max(3, min(10, 50_000_000/(1+r.hedge.Length()/r.workers.Size())))
 }
 
 // review follows each step: bounds if they are due, the prover's turn, and the penalty.
@@ -238,12 +237,12 @@ func (r *treeRun) progress() Progress {
 }
 
 func (r *treeRun) save(z []float64) error {
-	return r.checkpoints.Save(func(put host.Put) {
+	return r.checkpoints.Save(func(put engine.Put) {
 		started := 0.0
 		if z != nil {
 			started = 1
 		}
-		if r.team.Rank() == 0 {
+		if r.workers.Rank() == 0 {
 			r.form.Save(put)
 			put("tree/run", 0, []float64{r.lower, float64(r.iterations), float64(r.steps), float64(r.rounds), started, r.turns.credit, r.turns.share})
 		}
@@ -254,7 +253,7 @@ func (r *treeRun) save(z []float64) error {
 
 func (r *treeRun) restore() (z []float64, err error) {
 	numbers := make([]float64, 7)
-	if err = host.ReadVector(r.checkpoints, "tree/run", 0, numbers); err == nil {
+	if err = engine.ReadVector(r.checkpoints, "tree/run", 0, numbers); err == nil {
 		r.lower, r.iterations, r.steps, r.rounds = numbers[0], int(numbers[1]), int(numbers[2]), int(numbers[3])
 		r.turns.credit, r.turns.share = numbers[5], numbers[6]
 		z, err = r.hedge.Restore(r.checkpoints, numbers[4] > 0)
@@ -262,5 +261,5 @@ func (r *treeRun) restore() (z []float64, err error) {
 	if err == nil {
 		err = r.prover.Restore(r.checkpoints)
 	}
-	return z, team.Agree(r.team, err)
+	return z, parallel.Agree(r.workers, err)
 }

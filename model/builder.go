@@ -3,7 +3,7 @@ package model
 import (
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Term is a coefficient times a variable, named by the number that

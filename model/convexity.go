@@ -6,8 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/ldl"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/linalg/ldl"
 )
 
 // curvatureSlack is how far below zero an eigenvalue of the quadratic

@@ -9,8 +9,8 @@ package model
 import (
 	"math"
 
-	"github.com/phedge/phedge/internal/enum"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/enum"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // ErrInput marks bad input, as opposed to a failure: [errors.Is] finds it in

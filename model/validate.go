@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Validate reports the first reason why m is no linear or convex quadratic

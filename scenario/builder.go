@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/phedge/phedge/internal/assemble"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/assemble"
 	"github.com/phedge/phedge/model"
 )
 

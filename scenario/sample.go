@@ -9,8 +9,8 @@ import (
 	"sort"
 	"strconv"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
 )
 
 // Sample asks for scenarios to be drawn instead of enumerated.

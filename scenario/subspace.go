@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Subspace is the nonanticipativity subspace of a tree: the policies in which

@@ -5,7 +5,7 @@ import (
 	"sort"
 	"strconv"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Tree is a scenario tree. Its nodes are numbered stage by stage from the

@@ -1,6 +1,6 @@
 package splitting
 
-import "github.com/phedge/phedge/internal/enum"
+import "github.com/phedge/phedge/internal/base/enum"
 
 // Acceleration chooses how the next point is made from the steps so far.
 type Acceleration int

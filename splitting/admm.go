@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // ADMM minimises f(x) + g(Mx) by the alternating direction method of multipliers

@@ -4,7 +4,7 @@ import (
 	"context"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // AlternatingMinimization minimises f(x) + g(Mx) for a strongly convex f. It is

@@ -5,7 +5,7 @@ import (
 	"context"
 	"math"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Block is a vector of variables x with its cost f(x) and its share M·x of the

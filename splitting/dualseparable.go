@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // CoupledProblem is to minimise Σ f_i(x_i) subject to Σ M_i·x_i = Total.

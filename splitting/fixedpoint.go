@@ -4,7 +4,7 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // FixedPoint is the problem z = T(z).

@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/lapack/gonum"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // lanczosSteps brings the estimate within one per cent of the norm with overwhelming

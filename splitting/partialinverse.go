@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // PartialInverse minimises f over a subspace V by proximal decomposition, which is

@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Resolvent is a maximal monotone operator A, known by its backward step.

@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/splitting/internal/parallel"
 )
 

@@ -7,7 +7,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Settings control a run. The zero value of a field is its default.

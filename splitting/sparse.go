@@ -3,7 +3,7 @@ package splitting
 import (
 	"math"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Entry is one coefficient of a sparse matrix. Rows and columns count from zero.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phedge/phedge/internal/enum"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/enum"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Status says how a run ended.

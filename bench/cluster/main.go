@@ -21,7 +21,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/bench/internal/measure"
-	"github.com/phedge/phedge/internal/mpi"
+	"github.com/phedge/phedge/internal/parallel/mpi"
 	"github.com/phedge/phedge/io/results"
 )
 

@@ -19,7 +19,7 @@ import (
 	"time"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/corpus"
+	"github.com/phedge/phedge/internal/testkit/corpus"
 	"github.com/phedge/phedge/splitting"
 )
 

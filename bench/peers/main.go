@@ -21,7 +21,7 @@ import (
 
 	"github.com/phedge/phedge/bench/internal/measure"
 	"github.com/phedge/phedge/bench/internal/weather"
-	"github.com/phedge/phedge/internal/corpus"
+	"github.com/phedge/phedge/internal/testkit/corpus"
 )
 
 var (

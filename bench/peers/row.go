@@ -8,7 +8,7 @@ import (
 	"time"
 
 	"github.com/phedge/phedge/bench/internal/measure"
-	"github.com/phedge/phedge/internal/corpus"
+	"github.com/phedge/phedge/internal/testkit/corpus"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/splitting"
 )

@@ -17,7 +17,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/bench/internal/measure"
-	"github.com/phedge/phedge/internal/config"
+	"github.com/phedge/phedge/internal/app/config"
 )
 
 var (

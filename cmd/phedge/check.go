@@ -8,8 +8,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/load"
-	"github.com/phedge/phedge/internal/memory"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
 )
 
@@ -29,7 +30,7 @@ model, its stages and tree or its blocks, and the ranges of its coefficients.`,
 }
 
 func (p *process) check(ctx context.Context, r *request) error {
-	problem, err := p.load(ctx, r)
+	problem, err := p.load(ctx, r, parallel.Alone{})
 	if err != nil {
 		return err
 	}

@@ -3,12 +3,12 @@ package main
 import (
 	"runtime"
 
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/parallel"
 )
 
 // membership is this process's place among those that share a run.
 type membership struct {
-	team.Cluster
+	parallel.Communicator
 	// neighbours counts those on this host, this one included.
 	neighbours int
 	// conclude turns each process's error into the run's.
@@ -23,7 +23,7 @@ func (p *process) onFirst(work func() error) error {
 	if p.cluster.Rank() == 0 {
 		err = work()
 	}
-	return team.Agree(p.cluster, err)
+	return parallel.Agree(p.cluster, err)
 }
 
 // allowWorkers lets a rank exceed its share of the cores, if the user asks for that.

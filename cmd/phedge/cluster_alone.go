@@ -7,9 +7,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/mpi"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/mpi"
 )
 
 // edition ends the version line.
@@ -20,7 +20,7 @@ const edition = ""
 func joinCluster() (membership, error) {
 	launch := mpi.Launched(os.Getenv)
 	if launch.Size <= 1 {
-		return membership{team.Alone{}, 1, func(err error) error { return err }, func() error { return nil }}, nil
+		return membership{parallel.Alone{}, 1, func(err error) error { return err }, func() error { return nil }}, nil
 	}
 	if launch.Rank != 0 {
 		// The first exit makes the launcher kill the rest, and rank 0 must speak before that.

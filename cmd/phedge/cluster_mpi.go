@@ -10,8 +10,8 @@ import (
 	"runtime"
 	"syscall"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/mpi"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/parallel/mpi"
 )
 
 // edition ends the version line.

@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/term"
 
-	"github.com/phedge/phedge/internal/mpi"
+	"github.com/phedge/phedge/internal/parallel/mpi"
 )
 
 // console writes messages to standard error, above a status line that a

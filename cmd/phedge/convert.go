@@ -10,9 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/load"
-	"github.com/phedge/phedge/internal/memory"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/mps"
 	"github.com/phedge/phedge/model"
 )
@@ -60,7 +61,7 @@ func (p *process) convert(ctx context.Context, r *request, c conversion) error {
 	default:
 		write = p.convertToParquet
 	}
-	problem, err := p.load(ctx, r)
+	problem, err := p.load(ctx, r, parallel.Alone{})
 	if err != nil {
 		return err
 	}

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/internal/corpus"
+	"github.com/phedge/phedge/internal/testkit/corpus"
 	"github.com/phedge/phedge/io/results"
 )
 

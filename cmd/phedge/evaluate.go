@@ -8,9 +8,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/phedge/phedge/internal/analysis"
-	"github.com/phedge/phedge/internal/load"
-	"github.com/phedge/phedge/internal/output"
+	"github.com/phedge/phedge/internal/app/analysis"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/app/output"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -49,7 +50,7 @@ func (p *process) evaluate(ctx context.Context, r *request, folder, costs string
 			return err
 		}
 	}
-	problem, err := p.load(ctx, r)
+	problem, err := p.load(ctx, r, parallel.Alone{})
 	if err != nil {
 		return err
 	}

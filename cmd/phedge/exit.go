@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"runtime/debug"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -40,7 +40,7 @@ func (p *process) fail(err error) exitCode {
 		p.console.fail("the time limit passed before there was anything to write")
 		return exitStopped
 	}
-	if team.Stopped(err) {
+	if parallel.Stopped(err) {
 		p.console.fail("interrupted before there was anything to write")
 		return exitStopped
 	}

@@ -18,9 +18,9 @@ import (
 	"os"
 	"time"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/memory"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/internal/parallel"
 )
 
 func main() { os.Exit(int(execute(os.Args[1:]))) }
@@ -28,7 +28,7 @@ func main() { os.Exit(int(execute(os.Args[1:]))) }
 // process is what every command has at hand.
 type process struct {
 	started time.Time
-	cluster team.Cluster
+	cluster parallel.Communicator
 	memory  memory.Limit
 	// stdout takes the summary alone, and console everything else. Both discard
 	// what they get outside rank 0.
@@ -47,7 +47,7 @@ func execute(args []string) exitCode {
 	if err != nil {
 		return p.fail(err)
 	}
-	p.cluster, p.memory = member.Cluster, memory.Share(member.neighbours)
+	p.cluster, p.memory = member.Communicator, memory.Share(member.neighbours)
 	p.memory.Apply()
 	if member.Rank() != 0 {
 		p.stdout, p.console = io.Discard, newConsole(io.Discard)
@@ -71,14 +71,14 @@ func (p *process) dispatch(args []string) (err error) {
 	ctx, unwatch := p.memory.Watch(ctx)
 	defer unwatch()
 	finish, err := startProfile(p.cluster.Rank())
-	if err = team.Agree(p.cluster, err); err != nil {
+	if err = parallel.Agree(p.cluster, err); err != nil {
 		return err
 	}
 	defer func() { err = errors.Join(err, finish()) }()
 
 	err = p.runCommandLine(ctx, args)
 	var exhausted *memory.Exhausted
-	if team.Stopped(err) && errors.As(context.Cause(ctx), &exhausted) {
+	if parallel.Stopped(err) && errors.As(context.Cause(ctx), &exhausted) {
 		return &fault.Input{Cause: exhausted.Error(), Remedy: "use fewer scenarios, or give the process more memory"}
 	}
 	return err

@@ -8,9 +8,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phedge/phedge/internal/config"
-	"github.com/phedge/phedge/internal/load"
-	"github.com/phedge/phedge/internal/pattern"
+	"github.com/phedge/phedge/internal/app/config"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/app/pattern"
 	"github.com/phedge/phedge/io/mps"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/scenario"

@@ -5,13 +5,14 @@ import (
 	"fmt"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/load"
-	"github.com/phedge/phedge/internal/memory"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/internal/parallel"
 )
 
 // load reads a request's problem, or gives up as soon as the context ends.
-func (p *process) load(ctx context.Context, r *request) (*load.Problem, error) {
-	return abandonable(ctx, func() (*load.Problem, error) { return load.Read(ctx, r.Config, p.console.warn) })
+func (p *process) load(ctx context.Context, r *request, among parallel.Communicator) (*load.Problem, error) {
+	return abandonable(ctx, func() (*load.Problem, error) { return load.Read(ctx, r.Config, among, p.console.warn) })
 }
 
 // task is what a run of the request does with its problem.

@@ -7,8 +7,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/outdir"
+	"github.com/phedge/phedge/internal/app/outdir"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // product is a file to make. create writes it under another name.

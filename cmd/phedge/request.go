@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/viper"
 
-	"github.com/phedge/phedge/internal/config"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/app/config"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 const variablePrefix = "PHEDGE_"

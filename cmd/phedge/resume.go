@@ -3,8 +3,8 @@ package main
 import (
 	"fmt"
 
-	"github.com/phedge/phedge/internal/checkpoint"
-	"github.com/phedge/phedge/internal/outdir"
+	"github.com/phedge/phedge/internal/app/checkpoint"
+	"github.com/phedge/phedge/internal/app/outdir"
 )
 
 // openCheckpoints returns the folder's store, and says where a resumed run starts.

@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/parallel"
 )
 
 const about = `phedge solves stochastic and block-structured linear and quadratic programs by
@@ -95,7 +95,7 @@ func (p *process) configCommand(command *cobra.Command, run func(context.Context
 	command.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml"}, cobra.ShellCompDirectiveFilterFileExt)
 	command.RunE = p.action(func(command *cobra.Command, args []string) error {
 		r, err := p.readRequest(command, args[0])
-		if err = team.Agree(p.cluster, err); err != nil {
+		if err = parallel.Agree(p.cluster, err); err != nil {
 			return err
 		}
 		return run(command.Context(), r)

@@ -9,13 +9,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/checkpoint"
-	"github.com/phedge/phedge/internal/host"
-	"github.com/phedge/phedge/internal/load"
-	"github.com/phedge/phedge/internal/memory"
-	"github.com/phedge/phedge/internal/outdir"
-	"github.com/phedge/phedge/internal/output"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/app/checkpoint"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/app/outdir"
+	"github.com/phedge/phedge/internal/app/output"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/internal/parallel"
 )
 
 func (p *process) runCommand() *cobra.Command {
@@ -43,7 +44,7 @@ the variable, which beats the config.`,
 func (p *process) run(ctx context.Context, r *request) (err error) {
 	var problem *load.Problem
 	if err = r.needsOutput(); err == nil {
-		problem, err = p.load(host.With(ctx, host.Host{Cluster: p.cluster}), r)
+		problem, err = p.load(ctx, r, p.cluster)
 	}
 	if err == nil {
 		err = p.fits(r, problem, r.task(), p.cluster.Size())
@@ -52,7 +53,7 @@ func (p *process) run(ctx context.Context, r *request) (err error) {
 		// The solve would find the same faults, but only after the folder is touched.
 		err = problem.Validate(r.Config)
 	}
-	if err = team.Agree(p.cluster, err); err != nil {
+	if err = parallel.Agree(p.cluster, err); err != nil {
 		return err
 	}
 	var folder *outdir.Folder
@@ -98,7 +99,7 @@ func (p *process) run(ctx context.Context, r *request) (err error) {
 func (p *process) solveInView(ctx context.Context, r *request, problem *load.Problem, store *checkpoint.Store) (*solution, error) {
 	shown := showProgress(p.console, p.started)
 	defer shown.stop()
-	surroundings, settings := host.Host{Cluster: p.cluster}, p.settings(r)
+	surroundings, settings := engine.Environment{Communicator: p.cluster}, p.settings(r)
 	if store != nil {
 		surroundings.Checkpoints = store
 	}
@@ -107,7 +108,8 @@ func (p *process) solveInView(ctx context.Context, r *request, problem *load.Pro
 			store.Record(state)
 		}
 	}
-	solved, err := solve(host.With(ctx, surroundings), r, problem, settings)
+	private.Set(&settings, surroundings)
+	solved, err := solve(ctx, r, problem, settings)
 	if err != nil {
 		return nil, load.Locate(r.Config, "", err)
 	}
@@ -115,7 +117,7 @@ func (p *process) solveInView(ctx context.Context, r *request, problem *load.Pro
 	if cause := new(memory.Exhausted); solved.code == exitStopped && errors.As(context.Cause(ctx), &cause) {
 		exhausted = cause
 	}
-	if exhausted = team.Agree(p.cluster, exhausted); exhausted != nil {
+	if exhausted = parallel.Agree(p.cluster, exhausted); exhausted != nil {
 		p.console.warn("stopping: " + exhausted.Error())
 		solved.summary.Notes = append(solved.summary.Notes, sentence("the run was stopped because "+exhausted.Error()))
 	}

@@ -5,12 +5,12 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/analysis"
-	"github.com/phedge/phedge/internal/config"
-	"github.com/phedge/phedge/internal/host"
-	"github.com/phedge/phedge/internal/load"
-	"github.com/phedge/phedge/internal/outdir"
-	"github.com/phedge/phedge/internal/output"
+	"github.com/phedge/phedge/internal/app/analysis"
+	"github.com/phedge/phedge/internal/app/config"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/app/outdir"
+	"github.com/phedge/phedge/internal/app/output"
+	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/io/results"
 )
 
@@ -72,7 +72,7 @@ func solveWhole(ctx context.Context, p *load.Problem, s decomposition.Settings) 
 	}
 	result := &decomposition.BlockResult{Summary: whole.Summary, Blocks: make([]*decomposition.BlockSolution, len(p.Partition.Variables))}
 	x, prices := whole.Decisions(0), whole.Prices(0)
-	if x == nil || host.From(ctx).Cluster.Rank() != 0 {
+	if x == nil || private.Get(s).Communicator.Rank() != 0 {
 		return result, nil
 	}
 	result.Prices = pick(prices, p.Partition.Linking)

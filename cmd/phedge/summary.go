@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phedge/phedge/internal/load"
+	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/splitting"
 )

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/internal/analysis"
+	"github.com/phedge/phedge/internal/app/analysis"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/splitting"
 )

@@ -6,28 +6,52 @@ import (
 	"testing"
 )
 
-// layers lists the top folders. Each may depend on those after it.
-var layers = []string{"cmd", "io", "augdecomp", "decomposition", "scenario", "model", "splitting"}
-
-func layerOf(path string) int {
-	top, _, _ := strings.Cut(path, "/")
-	return slices.Index(layers, top)
+// layers lists the folders from the top down. A package may depend on those in its
+// own line and in later ones.
+var layers = [][]string{
+	{"internal/guard", "bench", "configs"},
+	{"cmd"},
+	{"internal/app"},
+	{"internal/testkit"},
+	{"io"},
+	{"augdecomp"},
+	{"decomposition"},
+	{"internal/tree"},
+	{"internal/block"},
+	{"internal/engine"},
+	{"internal/solver"},
+	{"internal/parallel"},
+	{"internal/input/memory"},
+	{"scenario"},
+	{"internal/input"},
+	{"model"},
+	{"splitting"},
+	{"internal/linalg"},
+	{"internal/base"},
 }
 
-// The dependencies are transitive, so a detour through internal/ counts too.
+// layerOf returns the line of the first folder that holds a package, or −1.
+func layerOf(path string) int {
+	return slices.IndexFunc(layers, func(folders []string) bool {
+		return slices.ContainsFunc(folders, func(folder string) bool { return strings.HasPrefix(path+"/", folder+"/") })
+	})
+}
+
 func TestImportsPointOneWay(t *testing.T) {
 	seen := map[int]bool{}
 	for _, p := range must(listPackages())(t) {
+		if p.path() == "" {
+			continue // of another module
+		}
 		own := layerOf(p.path())
 		if own < 0 {
-			if p.public() {
-				t.Errorf("%s is public but in no layer: move it under internal/, or give it its place", p.path())
-			}
+			t.Errorf("%s is in no layer: move it into one of the groups, or give it its place", p.path())
 			continue
 		}
 		seen[own] = true
 		for _, dependency := range p.Deps {
-			if other := layerOf(listed{ImportPath: dependency}.path()); other >= 0 && other < own {
+			other := layerOf(listed{ImportPath: dependency}.path())
+			if strings.HasPrefix(dependency, module+"/") && other < own {
 				t.Errorf("%s depends on %s, which lies above it", p.path(), dependency)
 			}
 		}

@@ -3,8 +3,8 @@ package solver
 import (
 	"context"
 
-	"github.com/phedge/phedge/internal/interior"
-	"github.com/phedge/phedge/internal/qp"
+	"github.com/phedge/phedge/internal/solver/interior"
+	"github.com/phedge/phedge/internal/solver/qp"
 )
 
 // interiorIterations is about how many iterations the interior-point method takes.

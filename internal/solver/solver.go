@@ -7,9 +7,9 @@ package solver
 import (
 	"context"
 
-	"github.com/phedge/phedge/internal/activeset"
-	"github.com/phedge/phedge/internal/interior"
-	"github.com/phedge/phedge/internal/qp"
+	"github.com/phedge/phedge/internal/solver/activeset"
+	"github.com/phedge/phedge/internal/solver/interior"
+	"github.com/phedge/phedge/internal/solver/qp"
 )
 
 // Kind chooses the method that is tried first.

@@ -5,9 +5,9 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/phedge/phedge/internal/interior"
-	"github.com/phedge/phedge/internal/qp"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/interior"
+	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 )
 

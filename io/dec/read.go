@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/model"
 )
 

@@ -5,7 +5,7 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/internal/card"
 	"github.com/phedge/phedge/model"
 )

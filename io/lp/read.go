@@ -12,7 +12,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/internal/card"
 	"github.com/phedge/phedge/model"
 )

@@ -10,7 +10,7 @@ package mps
 import (
 	"io"
 
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/internal/mpsparse"
 	"github.com/phedge/phedge/model"
 )

@@ -11,8 +11,8 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/splitting"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/splitting"
 )

@@ -3,7 +3,7 @@ package smps
 import (
 	"strings"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 func (p *stochParser) blockLine(fields []string) error {

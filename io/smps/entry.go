@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/io/internal/card"
 	"github.com/phedge/phedge/io/internal/mpsparse"
 	"github.com/phedge/phedge/model"

@@ -7,8 +7,8 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/scenario"
 )
 

@@ -12,8 +12,8 @@ import (
 	"fmt"
 	"io"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/internal/mpsparse"
 	"github.com/phedge/phedge/scenario"
 )

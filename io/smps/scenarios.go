@@ -4,7 +4,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/io/internal/card"
 	"github.com/phedge/phedge/scenario"
 )

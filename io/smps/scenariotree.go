@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/scenario"
 )
 

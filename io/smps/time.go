@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/io/internal/card"
 	"github.com/phedge/phedge/io/internal/mpsparse"
 )

@@ -9,7 +9,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phedge/phedge/internal/host"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/scenario"
 )
@@ -47,10 +48,11 @@ func BenchmarkTenMillionRows(b *testing.B) {
 	stages := p.Stages
 	for name, size := range map[string]int{"alone": 1, "one of four processes": 4} {
 		b.Run(name, func(b *testing.B) {
-			ctx := host.With(b.Context(), host.Host{Cluster: rank{size: size}})
+			source := table.Source{File: path}
+			private.Set[parallel.Communicator](&source, rank{size: size})
 			for b.Loop() {
 				var read *scenario.Problem
-				peak := peakHeap(func() { read = must(table.Read(ctx, m, stages, nil, table.Source{File: path})) })
+				peak := peakHeap(func() { read = must(table.Read(b.Context(), m, stages, nil, source)) })
 				b.ReportMetric(peak, "peak-MB")
 				b.ReportMetric(peakHeap(func() {}), "kept-MB")
 				runtime.KeepAlive(read)

@@ -6,7 +6,7 @@ import (
 	"math"
 	"strings"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/io/internal/card"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"

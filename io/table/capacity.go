@@ -6,10 +6,10 @@ import (
 	"hash/maphash"
 	"math"
 
-	"github.com/phedge/phedge/internal/assemble"
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/limits"
-	"github.com/phedge/phedge/internal/memory"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/input/assemble"
+	"github.com/phedge/phedge/internal/input/memory"
 )
 
 // Running out of memory ends a program without a word, so what a table needs is

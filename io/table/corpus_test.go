@@ -4,8 +4,9 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/phedge/phedge/internal/config"
-	"github.com/phedge/phedge/internal/load"
+	"github.com/phedge/phedge/internal/app/config"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/internal/trial"
 	"github.com/phedge/phedge/io/smps"
 	"github.com/phedge/phedge/scenario"
@@ -15,7 +16,7 @@ import (
 func readCase(t *testing.T, c config.Config, file string) *scenario.Problem {
 	t.Helper()
 	c.Scenarios.File = file
-	p, err := load.Read(t.Context(), &c, func(message string) { t.Error(message) })
+	p, err := load.Read(t.Context(), &c, parallel.Alone{}, func(message string) { t.Error(message) })
 	if err != nil {
 		t.Fatal(err)
 	}

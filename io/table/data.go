@@ -4,9 +4,9 @@ import (
 	"cmp"
 	"slices"
 
-	"github.com/phedge/phedge/internal/assemble"
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/assemble"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -56,7 +56,7 @@ func (r *reader) scanValues(locate func(*row) (int, error), stageOf func(node in
 // readData is the last pass. It keeps the values of this process's nodes.
 func (r *reader) readData(g *grown) error {
 	p, tree := r.problem, r.problem.Tree
-	share := team.ShareOf(tree, r.cluster.Rank(), r.cluster.Size())
+	share := parallel.ShareOf(tree, r.cluster.Rank(), r.cluster.Size())
 	for stage, held := range share.Nodes {
 		first, end := tree.StageNodes(stage)
 		clear(g.room[first:held.First])
@@ -99,7 +99,7 @@ func earliestStage(place scenario.Place, stages, rowStages []int) int {
 }
 
 // settle numbers the places in an order that the rows do not affect, and moves late values up.
-func (r *reader) settle(g *grown, store *assemble.Store, late []assemble.Value, share team.Share) error {
+func (r *reader) settle(g *grown, store *assemble.Store, late []assemble.Value, share parallel.Share) error {
 	p, met := r.problem, r.binder.places
 	order := sortedNumbers(len(met), func(a, b int32) int { return cmp.Compare(placeKey(met[a]), placeKey(met[b])) })
 	renumber := make([]int32, len(met))

@@ -6,8 +6,8 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/phedge/phedge/internal/assemble"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/assemble"
 )
 
 // digest stands for the values of a step.

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 const rootName = "root"

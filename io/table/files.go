@@ -9,7 +9,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // pair is a column that a folder named key=value supplies.

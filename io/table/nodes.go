@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phedge/phedge/internal/assemble"
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/assemble"
 	"github.com/phedge/phedge/io/table/internal/cell"
 )
 

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/io/internal/trial"
 	"github.com/phedge/phedge/io/table"
 )

@@ -7,9 +7,9 @@ import (
 	"os"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/limits"
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/table/internal/cell"
 	"github.com/phedge/phedge/io/table/internal/csvfile"
 	"github.com/phedge/phedge/io/table/internal/parquetfile"

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
 )
 
 // grid is a table of paths. A step is one scenario in one stage, numbered

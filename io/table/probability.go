@@ -4,7 +4,7 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 const (

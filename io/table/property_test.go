@@ -11,9 +11,9 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/internal/host"
-	"github.com/phedge/phedge/internal/limits"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/internal/trial"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/scenario"
@@ -48,7 +48,7 @@ func randomTables(random *rand.Rand, labels []int64) (want *scenario.Problem, no
 
 // rank is one process of a cluster. Read must make no collective call, so it has none.
 type rank struct {
-	team.Cluster
+	parallel.Communicator
 	rank, size int
 }
 
@@ -62,23 +62,25 @@ func TestLayoutsRowOrdersAndProcessesAgree(t *testing.T) {
 		labels := []int64{2030, 2035, 2040, 2050}[:2+random.IntN(3)]
 		want, nodes, paths := randomTables(random, labels)
 		for _, rows := range [][]string{nodes, paths} {
-			read := func(ctx context.Context) *scenario.Problem {
+			read := func(among parallel.Communicator) *scenario.Problem {
 				random.Shuffle(len(rows)-1, func(a, b int) { rows[a+1], rows[b+1] = rows[b+1], rows[a+1] })
-				return must(table.Read(ctx, want.Model, want.Stages, labels, table.Source{
+				source := table.Source{
 					File: save(t, folder, "t.csv", strings.Join(rows, "\n")), Bind: append(demand[:1:1], table.Binding{Column: "fee", Cost: "buy_{before}"}),
-				}))
+				}
+				private.Set(&source, among)
+				return must(table.Read(t.Context(), want.Model, want.Stages, labels, source))
 			}
-			whole := read(t.Context())
+			whole := read(parallel.Alone{})
 			checkEquivalent(t, whole, want)
-			checkSame(t, read(t.Context()), whole)
+			checkSame(t, read(parallel.Alone{}), whole)
 			for k, size := 0, 2+random.IntN(3); k < size; k++ {
-				checkShare(t, read(host.With(t.Context(), host.Host{Cluster: rank{rank: k, size: size}})), whole, team.ShareOf(whole.Tree, k, size))
+				checkShare(t, read(rank{rank: k, size: size}), whole, parallel.ShareOf(whole.Tree, k, size))
 			}
 		}
 	}
 }
 
-func checkShare(t *testing.T, got, whole *scenario.Problem, share team.Share) {
+func checkShare(t *testing.T, got, whole *scenario.Problem, share parallel.Share) {
 	t.Helper()
 	for n := range whole.Tree.Nodes() {
 		var want []scenario.Change

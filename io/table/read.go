@@ -8,14 +8,16 @@
 package table
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 
-	"github.com/phedge/phedge/internal/enum"
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/host"
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/enum"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 )
@@ -38,7 +40,12 @@ type Source struct {
 	// Warn, if not nil, is told of each liberty taken with the table, such as
 	// rescaling probabilities.
 	Warn func(message string)
+
+	communicator
 }
+
+// communicator tells which share of the nodes to keep, in a run on several processes.
+type communicator = private.Field[parallel.Communicator]
 
 // Columns holds a table's own names for the columns that give the tree. The
 // default of each is the field's name.
@@ -78,7 +85,7 @@ func (d Decimal) String() string { return enum.Name("Decimal", d, "auto", "point
 // are numbered in the natural order of their identifiers. In a run on several
 // processes, each keeps the data of its own nodes only.
 func Read(ctx context.Context, m *model.Model, stages []int, labels []int64, src Source) (*scenario.Problem, error) {
-	r := &reader{ctx: ctx, src: src, cluster: host.From(ctx).Cluster}
+	r := &reader{ctx: ctx, src: src, cluster: cmp.Or[parallel.Communicator](private.Get(src), parallel.Alone{})}
 	err := r.start(m, stages, labels)
 	if err == nil {
 		err = r.read()

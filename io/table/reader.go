@@ -6,9 +6,9 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/limits"
-	"github.com/phedge/phedge/internal/team"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/table/internal/cell"
 	"github.com/phedge/phedge/scenario"
 )
@@ -17,7 +17,7 @@ import (
 type reader struct {
 	ctx     context.Context
 	src     Source
-	cluster team.Cluster
+	cluster parallel.Communicator
 	problem *scenario.Problem
 	binder  *binder
 	parts   []*part

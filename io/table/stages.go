@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/io/table/internal/cell"
 )
 

@@ -4,7 +4,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/io/table/internal/cell"
 	"github.com/phedge/phedge/model"
 )

@@ -6,7 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Affine is the set Ax = b; a nil b is zero. Rows may depend on each other if they

@@ -3,7 +3,7 @@ package prox
 import (
 	"math"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Box is the set lower ≤ x ≤ upper. Each bound has one value for all entries or one

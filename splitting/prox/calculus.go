@@ -3,7 +3,7 @@ package prox
 import (
 	"errors"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/splitting"
 )
 

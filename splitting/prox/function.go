@@ -7,7 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Function is a closed convex function, or a maximal monotone operator made by the calculus.

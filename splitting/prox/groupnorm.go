@@ -6,7 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // GroupNorm is weight·Σ ‖x_g‖₂ over consecutive groups g of the given sizes, which

@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // HalfSpace is the set a·x ≤ b. The projection is v − a·max(0, a·v − b)/‖a‖².

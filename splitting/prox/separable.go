@@ -3,7 +3,7 @@ package prox
 import (
 	"cmp"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/splitting"
 	"github.com/phedge/phedge/splitting/internal/parallel"
 )

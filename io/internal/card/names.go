@@ -4,7 +4,7 @@ import (
 	"errors"
 	"strings"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Names numbers the names of one kind, in the order in which they are added.

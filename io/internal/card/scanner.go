@@ -7,7 +7,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/input/textfile"
 )
 
 // maxFields is more than any line has a use for.

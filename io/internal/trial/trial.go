@@ -14,7 +14,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/internal/fault"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/io/mps"
 	"github.com/phedge/phedge/model"
 )

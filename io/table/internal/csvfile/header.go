@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/table/internal/cell"
 )
 

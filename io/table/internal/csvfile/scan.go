@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/table/internal/cell"
 )
 

@@ -3,8 +3,8 @@ package csvfile
 import (
 	"strings"
 
-	"github.com/phedge/phedge/internal/limits"
-	"github.com/phedge/phedge/internal/textfile"
+	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/input/textfile"
 )
 
 // splitter cuts lines into fields. Unlike encoding/csv it allows blanks around

@@ -11,7 +11,7 @@ import (
 
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/io/table/internal/cell"
 )
 

@@ -15,8 +15,8 @@ import (
 
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/phedge/phedge/internal/fault"
-	"github.com/phedge/phedge/internal/limits"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/io/table/internal/cell"
 )
 

@@ -1,0 +1,172 @@
+package analysis
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/model"
+	"github.com/phedge/phedge/scenario"
+	"github.com/phedge/phedge/splitting"
+)
+
+// leastSlack is the violation, relative to 1 + the size of a row's terms, that
+// is put down to a plan's rounding rather than to the plan.
+const leastSlack = 1e-7
+
+// meanModel returns the model with each place at its mean over the scenarios.
+// Every process must call it.
+func meanModel(p *scenario.Problem, cluster parallel.Communicator) (*model.Model, error) {
+	// Averaging the departures from the root's data keeps a number that no
+	// scenario changes exactly as it is.
+	root, values, mean := make([]float64, len(p.Places)), make([]float64, len(p.Places)), make([]float64, len(p.Places))
+	p.Values(root, 0)
+	for k, v := range root {
+		if math.IsInf(v, 0) {
+			root[k] = 0
+		}
+	}
+	leaves := ownLeaves(p.Tree, cluster)
+	for leaf := leaves.First; leaf < leaves.End; leaf++ {
+		if probability := p.Tree.Probability(leaf); probability > 0 {
+			p.Values(values, leaf)
+			for k, v := range values {
+				mean[k] += probability * (v - root[k])
+			}
+		}
+	}
+	err := cluster.Sum(mean)
+	for k := range mean {
+		mean[k] += root[k]
+	}
+	r := newRealisation(p)
+	r.put(mean)
+	return r.model, err
+}
+
+// ownLeaves returns this process's leaves. A lone root is rank 0's.
+func ownLeaves(tree *scenario.Tree, cluster parallel.Communicator) parallel.Span {
+	if tree.Stages() == 1 && cluster.Rank() > 0 {
+		return parallel.Span{}
+	}
+	return parallel.ShareOf(tree, cluster.Rank(), cluster.Size()).Nodes[tree.Stages()-1]
+}
+
+// pinned is a problem with its first stage fixed at a plan.
+type pinned struct {
+	problem *scenario.Problem
+	layout  scenario.Layout
+	// mean is the mean model, whose first stage is the true one.
+	mean *model.Model
+	// plan has an entry for each variable, of which the first stage's count.
+	plan []float64
+	// activity and size are the sum and the absolute sum of the plan's terms in each row.
+	activity, size []float64
+}
+
+func pin(p *scenario.Problem, mean *model.Model, plan []float64) *pinned {
+	f := &pinned{problem: p, layout: p.Layout(), mean: mean, plan: plan, activity: make([]float64, len(mean.Rows)), size: make([]float64, len(mean.Rows))}
+	for _, j := range f.layout.Variables[0] {
+		rows, values := mean.Matrix.Column(j)
+		for k, i := range rows {
+			term := values[k] * plan[j]
+			f.activity[i], f.size[i] = f.activity[i]+term, f.size[i]+math.Abs(term)
+		}
+	}
+	return f
+}
+
+// broken names a bound or row of the first stage that the plan misses by more
+// than the slack, if there is one.
+func (f *pinned) broken(slack float64) string {
+	for _, j := range f.layout.Variables[0] {
+		if v, x := f.mean.Variables[j], f.plan[j]; max(v.Lower-x, x-v.Upper) > slack*(1+math.Abs(x)) {
+			return "the bounds of " + v.Name
+		}
+	}
+	for _, i := range f.layout.Rows[0] {
+		if lower, upper := f.mean.Rows[i].Bounds(); max(lower-f.activity[i], f.activity[i]-upper) > slack*(1+f.size[i]) {
+			return "row " + f.mean.Rows[i].Name
+		}
+	}
+	return ""
+}
+
+// recourse returns the problem of the later stages. The first stage's own rows
+// and bounds are lifted, and the later rows in which the plan takes part are
+// widened by the slack.
+func (f *pinned) recourse(slack float64) *scenario.Problem {
+	p, m := *f.problem, *f.problem.Model
+	m.Variables, m.Rows = slices.Clone(m.Variables), slices.Clone(m.Rows)
+	for _, j := range f.layout.Variables[0] {
+		m.Variables[j].Lower, m.Variables[j].Upper = f.plan[j], f.plan[j]
+	}
+	shifts := make([]float64, len(m.Rows))
+	for i := range m.Rows {
+		if f.size[i] > 0 && slack > 0 {
+			shifts[i] = widen(&m.Rows[i], slack*(1+f.size[i]))
+		}
+	}
+	for _, i := range f.layout.Rows[0] {
+		m.Rows[i] = model.Row{Name: m.Rows[i].Name, Relation: model.AtMost, RHS: math.Inf(1)}
+	}
+	data := shiftedData{Data: p.Data, shift: make([]float64, len(p.Places))}
+	for k, place := range p.Places {
+		switch first := f.layout.PlaceStages[k] == 0; {
+		case place.Kind == scenario.Coefficient || place.Kind == scenario.Cost:
+		case first && (place.Kind != scenario.RHS || !slices.Contains(p.Expected, place.Row)):
+			data.shift[k] = math.NaN()
+		case place.Kind == scenario.RHS:
+			data.shift[k] = shifts[place.Row]
+		}
+	}
+	if p.Model = &m; p.Data != nil {
+		p.Data = data
+	}
+	return &p
+}
+
+// widen moves a row's bounds apart by margin on each side, and returns how far
+// its right-hand side went.
+func widen(row *model.Row, margin float64) (shift float64) {
+	if row.Relation == model.Equal {
+		row.Relation, row.Range = model.AtMost, 2*margin
+	} else if row.Range > 0 {
+		row.Range += 2 * margin
+	}
+	if shift = margin; row.Relation == model.AtLeast {
+		shift = -margin
+	}
+	row.RHS += shift
+	return shift
+}
+
+// shiftedData adds a shift to the changes of each place, or drops them if it is NaN.
+type shiftedData struct {
+	scenario.Data
+	shift []float64
+}
+
+func (d shiftedData) Changes(node int, buf []scenario.Change) []scenario.Change {
+	kept := len(buf)
+	buf = d.Data.Changes(node, buf)
+	for _, c := range buf[kept:] {
+		if shift := d.shift[c.Place]; !math.IsNaN(shift) {
+			buf[kept] = scenario.Change{Place: c.Place, Value: c.Value + shift}
+			kept++
+		}
+	}
+	return buf[:kept]
+}
+
+// solveRecourse solves the exact problem, and the widened one if that gives no
+// plan: a plan on the edge of feasibility may lie a rounding error outside it.
+func solveRecourse(ctx context.Context, exact, widened *scenario.Problem, s decomposition.Settings) (*decomposition.TreeResult, error) {
+	r, err := decomposition.SolveTree(ctx, exact, s)
+	if err == nil && (r.Status == splitting.Infeasible || r.Status == splitting.NumericalError) {
+		return decomposition.SolveTree(ctx, widened, s)
+	}
+	return r, err
+}

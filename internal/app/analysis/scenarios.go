@@ -1,0 +1,175 @@
+package analysis
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/app/spread"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
+	"github.com/phedge/phedge/model"
+	"github.com/phedge/phedge/scenario"
+)
+
+// realisation is a copy of a problem's model into which data can be put.
+type realisation struct {
+	model  *model.Model
+	places []scenario.Place
+	// entries gives each random coefficient's position in the matrix.
+	entries []int
+}
+
+func newRealisation(p *scenario.Problem) realisation {
+	m := *p.Model
+	m.Variables, m.Rows = slices.Clone(m.Variables), slices.Clone(m.Rows)
+	var all []model.Entry
+	for _, place := range p.Places {
+		if place.Kind == scenario.Coefficient {
+			all = append(all, model.Entry{Row: place.Row, Column: place.Variable})
+		}
+	}
+	for j := range m.Variables {
+		rows, values := p.Model.Matrix.Column(j)
+		for k, value := range values {
+			all = append(all, model.Entry{Row: int(rows[k]), Column: j, Value: value})
+		}
+	}
+	m.Matrix = model.NewSparse(len(m.Variables), all)
+	r := realisation{model: &m, places: p.Places, entries: make([]int, len(p.Places))}
+	for k, place := range p.Places {
+		if place.Kind == scenario.Coefficient {
+			r.entries[k] = m.Matrix.Find(place.Row, place.Variable)
+		}
+	}
+	return r
+}
+
+// put sets each place to its value.
+func (r realisation) put(values []float64) {
+	for k, place := range r.places {
+		*r.address(place, k) = values[k]
+	}
+}
+
+func (r realisation) address(place scenario.Place, k int) *float64 {
+	switch place.Kind {
+	case scenario.Coefficient:
+		return &r.model.Matrix.Value[r.entries[k]]
+	case scenario.RHS:
+		return &r.model.Rows[place.Row].RHS
+	case scenario.Cost:
+		return &r.model.Variables[place.Variable].Cost
+	case scenario.Lower:
+		return &r.model.Variables[place.Variable].Lower
+	default:
+		return &r.model.Variables[place.Variable].Upper
+	}
+}
+
+// seer solves whole scenarios, each knowing its future and starting from the
+// one before. It serves one goroutine.
+type seer struct {
+	realisation
+	problem *scenario.Problem
+	solver  *solver.Solver
+	values  []float64
+}
+
+func newSeer(p *scenario.Problem, choice decomposition.Solver) *seer {
+	s := &seer{realisation: newRealisation(p), problem: p, values: make([]float64, len(p.Places))}
+	core := qp.FromModel(s.model)
+	core.A.Value = slices.Clone(core.A.Value)
+	s.solver = solver.New(core, solverKind(choice))
+	return s
+}
+
+func solverKind(choice decomposition.Solver) solver.Kind {
+	switch choice {
+	case decomposition.ActiveSet:
+		return solver.ActiveSet
+	case decomposition.InteriorPoint:
+		return solver.InteriorPoint
+	default:
+		return solver.Auto
+	}
+}
+
+// optimum returns a scenario's optimum in the model's sense: NaN if it is
+// infeasible, and an infinity if it is unbounded.
+func (s *seer) optimum(ctx context.Context, leaf int) (float64, error) {
+	m, sign := s.model, s.model.Sense.Sign()
+	s.problem.Values(s.values, leaf)
+	s.put(s.values)
+	for k, place := range s.places {
+		switch place.Kind {
+		case scenario.Coefficient:
+			s.solver.SetCoefficient(s.entries[k], s.values[k])
+		case scenario.RHS:
+			lower, upper := m.Rows[place.Row].Bounds()
+			s.solver.SetRowBounds(place.Row, lower, upper)
+		case scenario.Cost:
+			s.solver.SetCost(place.Variable, sign*s.values[k])
+		case scenario.Lower, scenario.Upper:
+			s.solver.SetBounds(place.Variable, m.Variables[place.Variable].Lower, m.Variables[place.Variable].Upper)
+		}
+	}
+	switch answer := s.solver.Solve(ctx); {
+	case answer.Status == qp.Optimal:
+		return m.Constant + sign*answer.Objective, nil
+	case answer.Status == qp.Infeasible:
+		return math.NaN(), nil
+	case answer.Status == qp.Unbounded:
+		return math.Inf(-int(sign)), nil
+	case ctx.Err() != nil:
+		return 0, ctx.Err()
+	}
+	return 0, fmt.Errorf("both solvers broke down on scenario %s", s.problem.Tree.Name(leaf))
+}
+
+// solveEach sets optima[k] to the optimum of the scenario that ends in leaf
+// first+k, wherever it is NaN. Chunks are fixed and start cold, so that the
+// number of workers does not show in the result.
+func solveEach(ctx context.Context, p *scenario.Problem, choice decomposition.Solver, workers *parallel.Workers, first int, optima []float64) error {
+	size := min(max(len(optima)/32, 16), 4096)
+	seers := make([]*seer, workers.Count())
+	return workers.Each(ctx, (len(optima)+size-1)/size, func(ctx context.Context, worker, chunk int) (err error) {
+		own := optima[chunk*size : min((chunk+1)*size, len(optima))]
+		if !slices.ContainsFunc(own, math.IsNaN) {
+			return nil
+		}
+		if seers[worker] == nil {
+			seers[worker] = newSeer(p, choice)
+		}
+		seers[worker].solver.Reset()
+		for k := 0; k < len(own) && err == nil; k++ {
+			if math.IsNaN(own[k]) {
+				own[k], err = seers[worker].optimum(ctx, first+chunk*size+k)
+			}
+		}
+		return err
+	})
+}
+
+func unknown(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
+
+// distributionOf returns the distribution of the finite costs among those of
+// the leaves from first on.
+func distributionOf(tree *scenario.Tree, cluster parallel.Communicator, first int, costs []float64) (*spread.Distribution, error) {
+	outcomes := make([]spread.Outcome, 0, len(costs))
+	for k, cost := range costs {
+		if probability := tree.Probability(first + k); probability > 0 && !math.IsNaN(cost) && !math.IsInf(cost, 0) {
+			outcomes = append(outcomes, spread.Outcome{Value: cost, Weight: probability})
+		}
+	}
+	return spread.New(cluster, outcomes)
+}
+
+// measure returns the problem's objective for costs of that distribution, and their CVaR.
+func measure(p *scenario.Problem, d *spread.Distribution) (objective, cvar float64, err error) {
+	cvar, err = d.TailMean(p.Risk.Level, p.Model.Sense.Sign())
+	return d.Mean + p.Risk.Weight*(cvar-d.Mean), cvar, err
+}

@@ -1,0 +1,72 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/base/enum"
+	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/splitting"
+)
+
+var methods = []decomposition.Method{
+	decomposition.ProgressiveHedging, decomposition.SALA, decomposition.ADA, decomposition.CuttingPlanes, decomposition.Extensive,
+}
+
+// Method returns the name of the method: the one chosen, or the problem's default.
+func (c *Config) Method() string { return c.Settings.Method.String() }
+
+// Splits reports whether the method iterates with a penalty, and so can be
+// accelerated and checkpointed.
+func (c *Config) Splits() bool {
+	return c.Settings.Method != decomposition.Extensive && c.Settings.Method != decomposition.CuttingPlanes
+}
+
+// Analysis is a figure that takes further solves.
+type Analysis int
+
+// The analyses.
+const (
+	EVPI Analysis = iota // the expected value of perfect information
+	VSS                  // the value of the stochastic solution
+)
+
+// String returns the name that a config gives the analysis.
+func (a Analysis) String() string { return enum.Name("Analysis", a, "evpi", "vss") }
+
+var analyses = []Analysis{EVPI, VSS}
+
+var solvers = []decomposition.Solver{
+	decomposition.AutomaticSolver, decomposition.ActiveSet, decomposition.InteriorPoint,
+}
+
+var accelerations = []splitting.Acceleration{
+	splitting.Anderson, splitting.Halpern, splitting.NoAcceleration,
+}
+
+var updates = []decomposition.Update{
+	decomposition.AutomaticUpdate, decomposition.NoUpdate, decomposition.SingleUpdate, decomposition.SubproblemUpdate, decomposition.ComponentUpdate,
+	decomposition.BFGSUpdate, decomposition.GeometricUpdate, decomposition.RateRatioUpdate,
+}
+
+// choice reads one of the options, by the name that it prints.
+func choice[T fmt.Stringer](dst *T, options []T) rule {
+	all := make([]string, len(options))
+	for k, option := range options {
+		all[k] = option.String()
+	}
+	want := "one of " + strings.Join(all, ", ")
+	return rule{schema: schema{Type: "string", Enum: all}, read: func(v value) error {
+		k := slices.Index(all, strings.ToLower(strings.TrimSpace(v.node.Value)))
+		if k >= 0 {
+			*dst = options[k]
+			return nil
+		}
+		if nearest, ok := fault.Nearest(v.node.Value, all); ok {
+			return v.mismatch(want + " (did you mean " + fault.Quote(nearest) + "?)")
+		}
+		return v.mismatch(want)
+	}}
+}

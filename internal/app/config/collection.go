@@ -1,0 +1,164 @@
+package config
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/phedge/phedge/internal/base/fault"
+)
+
+// rule reads one kind of value into its destination, and describes it for editors.
+type rule struct {
+	read   func(value) error
+	schema schema
+}
+
+// key is one entry of a mapping.
+type key struct {
+	name  string
+	rule  rule
+	about string
+}
+
+// object is the rule for a mapping with some of these keys.
+func object(keys ...key) rule {
+	names := make([]string, len(keys))
+	described := schema{Type: "object", Properties: map[string]schema{}, AdditionalProperties: new(false)}
+	for k, key := range keys {
+		names[k] = key.name
+		key.rule.schema.Description = key.about
+		described.Properties[key.name] = key.rule.schema
+	}
+	return rule{schema: described, read: func(v value) error {
+		if v.node.Kind != yaml.MappingNode {
+			return v.mismatch("a mapping with the keys " + strings.Join(names, ", "))
+		}
+		lines := make([]int, len(keys))
+		for pair := range slices.Chunk(v.node.Content, 2) {
+			name := pair[0]
+			item, err := v.child(join(v.key, name.Value), name.Line, pair[1])
+			k := slices.Index(names, name.Value)
+			switch {
+			case err != nil:
+				return err
+			case k < 0 || name.Kind != yaml.ScalarNode:
+				v.line = name.Line
+				return v.fault("unknown key "+fault.Quote(name.Value), keyRemedy(name.Value, names, described))
+			case lines[k] > 0:
+				return item.fault(fmt.Sprintf("the key is already given on line %d", lines[k]), "keep one of the two")
+			}
+			if lines[k] = name.Line; item.unset() {
+				continue
+			}
+			if err := item.readBy(keys[k].rule); err != nil {
+				return err
+			}
+		}
+		return nil
+	}}
+}
+
+func join(parent, name string) string {
+	if parent == "" {
+		return name
+	}
+	return parent + "." + name
+}
+
+// keyRemedy guesses what was meant by a key that a mapping does not have.
+func keyRemedy(name string, names []string, mapping schema) string {
+	if before, _, joined := strings.Cut(name, ":"); joined && slices.Contains(names, before) {
+		return "put a space after the colon"
+	}
+	for _, parent := range names {
+		if _, inside := mapping.Properties[parent].Properties[name]; inside {
+			return "indent it under the key that it belongs to, such as `" + parent + "`"
+		}
+	}
+	if _, top := wholeSchema().Properties[name]; top {
+		return "it belongs at the top level: remove its indentation"
+	}
+	return fault.Suggest(name, names, "the keys here are "+strings.Join(names, ", "))
+}
+
+// needing makes some keys of a mapping compulsory.
+func (r rule) needing(names ...string) rule {
+	r.schema.Required = names
+	return r.then(func(v value) error {
+		for _, name := range names {
+			if _, given := v.origins[join(v.key, name)]; !given {
+				return v.fault("the key `"+name+"` is missing", "give "+strings.Join(names, " and "))
+			}
+		}
+		return nil
+	})
+}
+
+// then adds a step after a value has been read.
+func (r rule) then(step func(value) error) rule {
+	read := r.read
+	r.read = func(v value) error {
+		if err := read(v); err != nil {
+			return err
+		}
+		return step(v)
+	}
+	return r
+}
+
+// list is the rule for a list of at least one item. want describes it.
+func list[T any](dst *[]T, want string, item func(*T) rule) rule {
+	var next T
+	each := item(&next)
+	return rule{schema: schema{Type: "array", Items: &each.schema, MinItems: 1}, read: func(v value) error {
+		if v.node.Kind != yaml.SequenceNode || len(v.node.Content) == 0 {
+			return v.mismatch(want)
+		}
+		for k, node := range v.node.Content {
+			var zero T
+			next = zero
+			entry, err := v.child(fmt.Sprintf("%s[%d]", v.key, k+1), node.Line, node)
+			if err == nil {
+				err = entry.readBy(each)
+			}
+			if err != nil {
+				return err
+			}
+			*dst = append(*dst, next)
+		}
+		return nil
+	}}
+}
+
+// oneOrMore is like list, but a single item needs no brackets.
+func oneOrMore[T any](dst *[]T, want string, item func(*T) rule) rule {
+	many := list(dst, want, item)
+	return rule{schema: schema{AnyOf: []schema{*many.schema.Items, many.schema}}, read: func(v value) error {
+		if v.node.Kind != yaml.ScalarNode {
+			return many.read(v)
+		}
+		*dst = make([]T, 1)
+		v.origins[v.key+"[1]"] = v.origin
+		return item(&(*dst)[0]).read(v)
+	}}
+}
+
+// orEmpty lets a list be empty, which is the same as leaving its key out.
+func (r rule) orEmpty() rule {
+	read := r.read
+	r.schema.MinItems = 0
+	for k := range r.schema.AnyOf {
+		r.schema.AnyOf[k].MinItems = 0
+	}
+	r.read = func(v value) error {
+		if v.node.Kind == yaml.SequenceNode && len(v.node.Content) == 0 {
+			delete(v.origins, v.key)
+			return nil
+		}
+		return read(v)
+	}
+	return r
+}

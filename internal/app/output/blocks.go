@@ -1,0 +1,71 @@
+package output
+
+import (
+	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/app/outdir"
+	"github.com/phedge/phedge/internal/app/report"
+	"github.com/phedge/phedge/model"
+)
+
+// WriteBlocks is [WriteTree] for the blocks of model m.
+func WriteBlocks(folder *outdir.Folder, run Run, m *model.Model, p *decomposition.Partition, r *decomposition.BlockResult) error {
+	if run.Summary.Objective == nil {
+		return run.write(folder, nil, nil)
+	}
+	t := blockTables{report.Blocks{Model: m, Partition: p, Result: r}, folder.Cluster().Rank() == 0}
+	plan, err := t.Describe(folder.Cluster())
+	if err != nil {
+		return err
+	}
+	return run.write(folder, []table{
+		rows[blockDecisionRow]{outdir.Decisions, t.decisions}, rows[blockPriceRow]{outdir.Prices, t.prices},
+	}, plan)
+}
+
+type blockDecisionRow struct {
+	Block    int64   `parquet:"block,delta"`
+	Variable string  `parquet:"variable,plain"`
+	Value    float64 `parquet:"value"`
+}
+
+// blockPriceRow has no block for a linking row.
+type blockPriceRow struct {
+	Block *int64  `parquet:"block"`
+	Row   string  `parquet:"row,plain"`
+	Price float64 `parquet:"price"`
+}
+
+type blockTables struct {
+	report.Blocks
+	// leader is set in the process that writes the linking rows.
+	leader bool
+}
+
+func (t blockTables) decisions(yield func(blockDecisionRow) bool) {
+	for b, block := range t.Held() {
+		for k, value := range block.X {
+			if !yield(blockDecisionRow{int64(b + 1), text(t.Model.Variables[t.Partition.Variables[b][k]].Name), unsigned(value)}) {
+				return
+			}
+		}
+	}
+}
+
+func (t blockTables) prices(yield func(blockPriceRow) bool) {
+	each := func(block *int64, indices []int, prices []float64) bool {
+		for k, price := range prices {
+			if !yield(blockPriceRow{block, text(t.Model.Rows[indices[k]].Name), unsigned(price)}) {
+				return false
+			}
+		}
+		return true
+	}
+	if t.leader && !each(nil, t.Partition.Linking, t.Result.Prices) {
+		return
+	}
+	for b, block := range t.Held() {
+		if !each(new(int64(b+1)), t.Partition.Rows[b], block.RowPrices) {
+			return
+		}
+	}
+}

@@ -1,0 +1,138 @@
+package output
+
+import (
+	"iter"
+	"math"
+
+	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/app/outdir"
+	"github.com/phedge/phedge/internal/app/report"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/scenario"
+)
+
+// WriteTree replaces the folder's results by those of a tree. Every process
+// must call it. It cannot be cancelled: it is how a stopped run keeps its work.
+func WriteTree(folder *outdir.Folder, run Run, p *scenario.Problem, r *decomposition.TreeResult) error {
+	return writeTree(folder, run, p, r, r.ExpectedPrices)
+}
+
+func writeTree(folder *outdir.Folder, run Run, p *scenario.Problem, solution report.TreeSolution, expectedPrices []float64) error {
+	if run.Summary.Objective == nil {
+		return run.write(folder, nil, nil)
+	}
+	cluster := folder.Cluster()
+	t := treeTables{report.Tree{Problem: p, Layout: p.Layout(), Solution: solution, Nodes: ownNodes(p.Tree, cluster)}}
+	if cluster.Rank() == 0 {
+		t.ExpectedPrices = expectedPrices
+	}
+	plan, err := t.Describe(cluster)
+	if err != nil {
+		return err
+	}
+	tables := []table{rows[decisionRow]{outdir.Decisions, t.decisions}, rows[priceRow]{outdir.Prices, t.prices}}
+	if p.Risk != (scenario.Risk{}) {
+		tables = append(tables, rows[costRow]{outdir.Costs, costRows(p.Tree, t.Nodes[len(t.Nodes)-1], solution.Cost)})
+	}
+	return run.write(folder, tables, plan)
+}
+
+// ownNodes returns, by stage, the nodes that this process speaks for: its share,
+// without the trunk outside rank 0.
+func ownNodes(tree *scenario.Tree, cluster parallel.Communicator) []parallel.Span {
+	share := parallel.ShareOf(tree, cluster.Rank(), cluster.Size())
+	if cluster.Rank() > 0 {
+		clear(share.Nodes[:share.Trunk])
+	}
+	return share.Nodes
+}
+
+type decisionRow struct {
+	Node        string  `parquet:"node,dict"`
+	Stage       int64   `parquet:"stage,delta"`
+	Probability float64 `parquet:"probability"`
+	Variable    string  `parquet:"variable,dict"`
+	Value       float64 `parquet:"value"`
+}
+
+// priceRow has no node, stage or probability for a row that holds in expectation.
+type priceRow struct {
+	Node        *string  `parquet:"node,dict"`
+	Stage       *int64   `parquet:"stage"`
+	Probability *float64 `parquet:"probability"`
+	Row         string   `parquet:"row,dict"`
+	Price       float64  `parquet:"price"`
+}
+
+type costRow struct {
+	Scenario    string   `parquet:"scenario,plain"`
+	Probability float64  `parquet:"probability"`
+	Cost        *float64 `parquet:"cost"`
+}
+
+type treeTables struct{ report.Tree }
+
+func (t treeTables) decisions(yield func(decisionRow) bool) {
+	p := t.Problem
+	for stage, nodes := range t.Nodes {
+		names := pick(t.Layout.Variables[stage], func(j int) string { return p.Model.Variables[j].Name })
+		for n := nodes.First; n < nodes.End; n++ {
+			row := decisionRow{Node: text(p.Tree.Name(n)), Stage: p.StageLabel(stage), Probability: p.Tree.Probability(n)}
+			for k, value := range t.Solution.Decisions(n) {
+				if row.Variable, row.Value = names[k], unsigned(value); !yield(row) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func (t treeTables) prices(yield func(priceRow) bool) {
+	p := t.Problem
+	rowName := func(i int) string { return p.Model.Rows[i].Name }
+	for k, price := range t.ExpectedPrices {
+		if !yield(priceRow{Row: text(rowName(p.Expected[k])), Price: unsigned(price)}) {
+			return
+		}
+	}
+	for stage, nodes := range t.Nodes {
+		names, label := pick(t.Layout.Rows[stage], rowName), p.StageLabel(stage)
+		for n := nodes.First; n < nodes.End; n++ {
+			row := priceRow{Node: new(text(p.Tree.Name(n))), Stage: &label, Probability: new(p.Tree.Probability(n))}
+			for k, price := range t.Solution.Prices(n) {
+				if row.Row, row.Price = names[k], unsigned(price); !yield(row) {
+					return
+				}
+			}
+		}
+	}
+}
+
+func pick(indices []int, name func(int) string) []string {
+	names := make([]string, len(indices))
+	for k, index := range indices {
+		names[k] = text(name(index))
+	}
+	return names
+}
+
+func costRows(tree *scenario.Tree, leaves parallel.Span, cost func(scenario int) float64) iter.Seq[costRow] {
+	return func(yield func(costRow) bool) {
+		for leaf := leaves.First; leaf < leaves.End; leaf++ {
+			row := costRow{Scenario: text(tree.Name(leaf)), Probability: tree.Probability(leaf)}
+			if c := cost(leaf - tree.Leaf(0)); !math.IsNaN(c) {
+				row.Cost = new(unsigned(c))
+			}
+			if !yield(row) {
+				return
+			}
+		}
+	}
+}
+
+// WriteCosts writes a table like costs.parquet with an evaluation's cost for
+// each scenario. NaN, a failed scenario, becomes null.
+func WriteCosts(path string, tree *scenario.Tree, costs []float64) error {
+	leaves := parallel.Span{First: tree.Leaf(0), End: tree.Nodes()}
+	return rows[costRow]{all: costRows(tree, leaves, func(s int) float64 { return costs[s] })}.write(path)
+}

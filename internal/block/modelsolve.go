@@ -1,0 +1,192 @@
+package block
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
+	"github.com/phedge/phedge/model"
+)
+
+// Prox implements [Block].
+func (m *Model) Prox(ctx context.Context, r *Request, a *Answer) error {
+	// A vertex is a better start than a cold one, where every proximal variable is free.
+	if m.prox == nil && r.Matrix == nil && m.priced != nil {
+		m.prox = m.priced.Clone()
+	}
+	if m.prox == nil || r.Matrix != m.matrix {
+		var basis solver.Basis
+		if before := cmp.Or(m.prox, m.priced); before != nil {
+			before.Save(&basis)
+		}
+		m.prox, m.matrix = solver.New(m.extended(r.Matrix), m.kind), r.Matrix
+		m.prox.Load(&basis)
+	}
+	n := m.shape.Variables
+	for k, price := range r.Price {
+		if r.Matrix == nil {
+			m.penalise(k, r.Penalty[k], r.Target[k]-price/r.Penalty[k])
+			continue
+		}
+		for l, target := range r.Target {
+			price -= r.Matrix.At(k, l) * target
+		}
+		m.prox.SetCost(n+k, price)
+	}
+	for j, centre := range r.Center {
+		m.prox.SetProximal(j, r.Weight, centre)
+	}
+	s, err := m.solve(ctx, m.prox, a)
+	if a.Status == Ray {
+		a.Status = Endless
+	}
+	if a.Status == Solved {
+		// The closed form is exact, where the interior-point method leaves a level off its bound.
+		if copy(a.Level, s.X[n:]); r.Matrix == nil {
+			r.levels(a.Level, a.Point.Usage, m.shape.Signs)
+		}
+	}
+	return err
+}
+
+// penalise draws level k towards the value at which its marginal price is 0.
+// With slack to absorb, the level never falls short of that value. Making it a
+// bound spares the active-set method a free direction for each row that is slack.
+func (m *Model) penalise(k int, penalty, free float64) {
+	j := m.shape.Variables + k
+	m.prox.SetCost(j, 0)
+	m.prox.SetProximal(j, penalty, free)
+	switch sign := m.shape.Signs[k]; {
+	case m.kind == solver.InteriorPoint:
+	case sign > 0:
+		m.prox.SetBounds(j, free, math.Inf(1))
+	case sign < 0:
+		m.prox.SetBounds(j, math.Inf(-1), free)
+	}
+}
+
+// Price implements [Block].
+func (m *Model) Price(ctx context.Context, price []float64, costless bool, a *Answer) error {
+	chosen := &m.priced
+	if costless {
+		chosen = &m.costless
+	}
+	if *chosen == nil {
+		p := m.extended(nil)
+		if costless {
+			clear(p.Cost)
+			p.Q = model.Sparse{}
+		}
+		*chosen = solver.New(p, m.kind)
+	}
+	n := m.shape.Variables
+	for k, y := range price {
+		(*chosen).SetCost(n+k, y)
+	}
+	s, err := m.solve(ctx, *chosen, a)
+	a.Bound = math.Inf(-1)
+	switch {
+	case a.Status == Ray:
+		copy(a.Ray.X, s.Ray)
+		*a.Ray.Cost = floats.Dot(m.own.Cost, a.Ray.X)
+		m.coupling.apply(a.Ray.X, a.Ray.Usage, a.Ray.Terms)
+		if costless && m.curves(a.Ray.X) {
+			m.walk(a)
+		}
+	case a.Status == Solved && costless:
+		a.Bound = floats.Dot(price, a.Point.Usage) - m.overshoot(price, 0, a)
+	case a.Status == Solved:
+		a.Bound = *a.Point.Cost + floats.Dot(price, a.Point.Usage) - m.overshoot(price, 1, a)
+	}
+	return err
+}
+
+// overshoot is how far a Lagrangian, whose cost has this weight, could still fall
+// from its solution. The solver takes a slope for none if it is tiny, which is
+// much at a bound of 1e15, or if another variable's price dwarfs it.
+func (m *Model) overshoot(price []float64, weight float64, a *Answer) (sum float64) {
+	p, x := m.own, a.Point.X
+	m.activity = append(m.activity[:0], make([]float64, len(p.RowLower))...)
+	for j, v := range x {
+		slope := weight*(p.Cost[j]+columnDot(&p.Q, j, x)) + columnDot(&m.coupling.Sparse, j, price)
+		size := math.Abs(slope) + weight*math.Abs(p.Cost[j])
+		rows, values := p.A.Column(j)
+		for k, i := range rows {
+			slope, size = slope-values[k]*a.Duals[i], size+math.Abs(values[k]*a.Duals[i])
+			m.activity[i] += values[k] * v
+		}
+		// A slope that may be rounding is followed only towards zero.
+		reach := 0.0
+		if math.Abs(slope) > 1e-6*size {
+			reach = 1e3 * max(1, math.Abs(v))
+		}
+		sum += fall(slope, v, p.Lower[j], p.Upper[j], reach)
+	}
+	for i, v := range m.activity {
+		sum += fall(a.Duals[i], v, p.RowLower[i], p.RowUpper[i], 10*math.Abs(v))
+	}
+	return sum
+}
+
+// fall is what a slope gains from v to the bound that it leads to, or to ±reach if that is nearer.
+func fall(slope, v, lower, upper, reach float64) float64 {
+	return max(0, slope*(v-max(lower, min(upper, -math.Copysign(reach, slope)))))
+}
+
+func columnDot(s *model.Sparse, j int, v []float64) (sum float64) {
+	rows, values := s.Column(j)
+	for k, i := range rows {
+		sum += values[k] * v[i]
+	}
+	return sum
+}
+
+// curves reports whether the cost is not linear along a direction.
+func (m *Model) curves(direction []float64) bool {
+	for j := range direction {
+		rows, values := m.own.Q.Column(j)
+		var sum, size float64
+		for k, i := range rows {
+			sum += values[k] * direction[i]
+			size += math.Abs(values[k] * direction[i])
+		}
+		if math.Abs(sum) > 1e-12*size {
+			return true
+		}
+	}
+	return false
+}
+
+// walk replaces a ray that has no linear cost by a point far along it.
+func (m *Model) walk(a *Answer) {
+	m.stride = max(4*m.stride, floats.Norm(a.Point.X, math.Inf(1)), 1)
+	floats.AddScaled(a.Point.X, min(m.stride, 1e15)/floats.Norm(a.Ray.X, math.Inf(1)), a.Ray.X)
+	a.Status = Solved
+	m.evaluate(a.Point)
+}
+
+func (m *Model) solve(ctx context.Context, with *solver.Solver, a *Answer) (*qp.Solution, error) {
+	before := with.Work()
+	s := with.Solve(ctx)
+	a.Work, a.Miss = float64(with.Work()-before)+float64(200+10*m.shape.Length()), 0
+	switch s.Status {
+	case qp.Optimal:
+		a.Status = Solved
+		copy(a.Duals, s.RowDual)
+	case qp.Unbounded:
+		a.Status = Ray
+	case qp.Infeasible:
+		a.Status = Empty
+		return s, nil
+	case qp.Failed, qp.Stopped:
+		a.Status = Failed
+		return s, ctx.Err()
+	}
+	copy(a.Point.X, s.X)
+	m.evaluate(a.Point)
+	return s, nil
+}

@@ -1,0 +1,195 @@
+// Package dantzigwolfe is the Dantzig–Wolfe master problem. It combines the known
+// points and rays of groups of blocks into the cheapest plan that meets the
+// linking rows, and its dual solution proposes prices.
+package dantzigwolfe
+
+import (
+	"math"
+	"slices"
+
+	"github.com/phedge/phedge/internal/solver"
+)
+
+// Row is a linking row: usage ≤ RHS if Sign is 1, ≥ if it is −1, = if it is 0.
+type Row struct {
+	Name      string
+	RHS, Sign float64
+	// Free means that the row cannot bind, so that its price is 0.
+	Free bool
+}
+
+// Excess returns by how much a usage violates the row, or 0.
+func (r Row) Excess(usage float64) float64 {
+	switch {
+	case r.Free:
+		return 0
+	case r.Sign == 0:
+		return math.Abs(usage - r.RHS)
+	}
+	return max(0, r.Sign*(usage-r.RHS))
+}
+
+// Prices returns the interval of the row's multiplier.
+func (r Row) Prices() (lower, upper float64) {
+	lower, upper = math.Inf(-1), math.Inf(1)
+	if r.Free || r.Sign > 0 {
+		lower = 0
+	}
+	if r.Free || r.Sign < 0 {
+		upper = 0
+	}
+	return lower, upper
+}
+
+// Column is a point or a ray of one group.
+type Column struct {
+	Group int
+	Ray   bool
+	Cost  float64
+	// Usage has an entry for each of the group's rows.
+	Usage []float64
+	// Data is the caller's.
+	Data []float64
+	// Weight is the column's part in the last solution.
+	Weight float64
+
+	idle   int     // solves since it last had weight
+	solved bool    // it is a row of the solver
+	unit   float64 // what that row was divided by
+}
+
+// Master holds the columns and the basis of the last solve.
+type Master struct {
+	rows   []Row
+	groups []group
+	// columns are in the order of the solver's rows.
+	columns []*Column
+	spare   []*Column
+	room    int // how many columns without weight a group may keep
+
+	solver *solver.Solver
+	basis  solver.Basis
+	cuts   []solver.Row
+	// met means that some combination of the columns meets the rows.
+	met bool
+	// scale is each row's unit in the solver, and costUnit the objective's.
+	scale    []float64
+	costUnit float64
+	last     Solution
+}
+
+type group struct {
+	rows    []int
+	columns []*Column
+	// origin is the point that the group's cuts are measured from.
+	origin *Column
+	// value is the least Lagrangian of a point at the last prices.
+	value float64
+}
+
+// New returns an empty master for groups that take part in the given rows.
+func New(rows []Row, groups [][]int) *Master {
+	m := &Master{rows: rows, groups: make([]group, len(groups)), scale: make([]float64, len(rows))}
+	for g, own := range groups {
+		m.groups[g].rows = own
+	}
+	m.room = 8 + 3*len(rows)/max(1, len(groups))
+	return m
+}
+
+// Columns returns the columns, which are valid until the next Add or Solve.
+func (m *Master) Columns() []*Column { return m.columns }
+
+// Add takes a copy of a column, unless it has the like. It reports whether the
+// column would improve the last solution.
+func (m *Master) Add(c Column) bool {
+	g := &m.groups[c.Group]
+	if slices.ContainsFunc(g.columns, c.repeats) {
+		return false
+	}
+	kept := m.reuse(g)
+	*kept = Column{
+		Group: c.Group, Ray: c.Ray, Cost: c.Cost,
+		Usage: append(kept.Usage[:0], c.Usage...), Data: append(kept.Data[:0], c.Data...),
+	}
+	if m.last.Prices == nil {
+		return true
+	}
+	value, size := m.lagrangian(kept)
+	if !c.Ray {
+		value -= g.value
+	}
+	return value < -1e-12*size
+}
+
+// reuse returns the storage of a new column in a group. While solves are rare,
+// new columns replace the oldest of those that wait for one.
+func (m *Master) reuse(g *group) *Column {
+	waiting := slices.IndexFunc(g.columns, func(c *Column) bool { return !c.solved && !c.Ray })
+	if waiting >= 0 && len(g.columns)-waiting >= m.room {
+		c := g.columns[waiting]
+		g.columns = append(slices.Delete(g.columns, waiting, waiting+1), c)
+		return c
+	}
+	c := &Column{}
+	if n := len(m.spare); n > 0 {
+		c, m.spare = m.spare[n-1], m.spare[:n-1]
+	}
+	g.columns, m.columns = append(g.columns, c), append(m.columns, c)
+	return c
+}
+
+func (c *Column) repeats(old *Column) bool {
+	const rounding = 1e-13
+	if old.Ray != c.Ray || old.Cost > c.Cost+rounding*math.Abs(c.Cost) {
+		return false
+	}
+	return slices.EqualFunc(c.Usage, old.Usage, func(a, b float64) bool { return math.Abs(a-b) <= rounding*math.Abs(a) })
+}
+
+// lagrangian returns a column's value at the last prices, and the size of its terms.
+func (m *Master) lagrangian(c *Column) (value, size float64) {
+	if m.last.Status != Short {
+		value, size = c.Cost, math.Abs(c.Cost)
+	}
+	for k, i := range m.groups[c.Group].rows {
+		term := m.last.Prices[i] * c.Usage[k]
+		value, size = value+term, size+math.Abs(term)
+	}
+	return value, size
+}
+
+// prune drops, in each group that has too many, the columns that have gone
+// longest without weight.
+func (m *Master) prune() {
+	const grace = 3
+	var ages []int
+	for n := range m.groups {
+		g := &m.groups[n]
+		ages = ages[:0]
+		for _, c := range g.columns {
+			if c.idle > 0 {
+				ages = append(ages, c.idle)
+			}
+		}
+		if len(ages) <= m.room {
+			continue
+		}
+		slices.Sort(ages)
+		oldest := max(grace, ages[m.room])
+		g.columns = slices.DeleteFunc(g.columns, func(c *Column) bool {
+			if c.idle > oldest && !c.Ray {
+				c.Group = -1
+			}
+			return c.Group < 0
+		})
+	}
+	keep := make([]bool, len(m.columns))
+	for k, c := range m.columns {
+		if keep[k] = c.Group >= 0; !keep[k] {
+			m.spare = append(m.spare, c)
+		}
+	}
+	m.basis.DropExtraRows(keep)
+	m.columns = slices.DeleteFunc(m.columns, func(c *Column) bool { return c.Group < 0 })
+}

@@ -1,0 +1,176 @@
+// Package hedging is the iteration of progressive hedging, SALA and ADA on a
+// scenario tree. In all three, each scenario minimises
+//
+//	f_s(x) + w_s·x + ½‖x − a_s‖²_ρ
+//
+// for prices w and targets a; a [Scheme] says how those follow from the answers.
+//
+// A vector has one entry per scenario and hedged column. The entries that the
+// scenarios of one node must agree on share a slot, and the penalty ρ is kept by
+// slot: were it to differ within one, the prices would not average to zero.
+package hedging
+
+import (
+	"math"
+	"slices"
+
+	"github.com/phedge/phedge/internal/engine/penalty"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/tree/staged"
+)
+
+// Options configure the iteration.
+type Options struct {
+	Scheme Scheme
+	Solver solver.Kind
+	// Penalty, if positive, is the first ρ of every variable in the model's units,
+	// and all variables before the last stage are hedged. Otherwise only those
+	// that a later stage uses are: the rest then follow by themselves.
+	Penalty float64
+	// Fixed keeps ρ as it starts.
+	Fixed bool
+}
+
+// Hedge is the state of the iteration. All processes must make the same calls.
+type Hedge struct {
+	// Centre is the mean of the last answers in each slot, and Scale a typical size.
+	Centre, Scale *staged.Table
+	// Tangents has, after a pass over a two-stage linear problem, a plane below
+	// each scenario's second-stage cost: a constant, then a slope on the state.
+	Tangents []float64
+	// Prices has the last step's price on each Expected column.
+	Prices []float64
+	// Allocation has, scenario by scenario, values for those columns that meet their limits.
+	Allocation []float64
+	// Value is the mean cost of the last answers.
+	Value float64
+	// Estimate would be a lower bound if no optimal decision lay further from
+	// Centre than its own size. It is no proof.
+	Estimate float64
+	// Primal and Dual are the last step's relative residuals.
+	Primal, Dual float64
+	// Penalty is the geometric mean of ρ, in the model's units.
+	Penalty float64
+	// Work is the work of all processes so far; see [solver.Solver.Work].
+	Work float64
+
+	form    *staged.Form
+	workers *parallel.Workers
+	options Options
+	leaves  parallel.Span
+	// hedged lists each stage's hedged columns, and columns all of them in turn.
+	// The root's end with the Expected columns, at entries and slots in expected.
+	hedged   [][]int
+	columns  []int
+	expected parallel.Span
+	slots    []int32
+	// weight is each scenario's probability, and mass each slot's.
+	weight          []float64
+	mass, rho, mean *staged.Table
+
+	// x has the last answers, to target and to price, which is w/ρ.
+	x, target, price []float64
+	scratch          []float64
+	metric           []float64
+	// support is what the expected rows' limits are worth at the last prices.
+	support float64
+	passes
+	automatic penalty.Automatic
+	// epochTarget and epochPrice are a and w when the epoch began.
+	epochTarget, epochPrice []float64
+}
+
+// leastWeight stands in for a probability of zero, so that every slot has a mean.
+const leastWeight = 1e-150
+
+// New prepares the iteration on a form of at least two stages.
+func New(f *staged.Form, workers *parallel.Workers, o Options) (*Hedge, error) {
+	h := &Hedge{form: f, workers: workers, options: o, leaves: f.Share.Nodes[f.Last()], Primal: math.NaN(), Dual: math.NaN(), Penalty: math.NaN()}
+	h.Prices, h.Allocation = make([]float64, len(f.Expected)), make([]float64, h.leaves.Len()*len(f.Expected))
+	h.chooseColumns()
+	for _, table := range []**staged.Table{&h.Centre, &h.Scale, &h.mass, &h.rho, &h.mean} {
+		*table = staged.NewTable(f.Share, h.hedged)
+	}
+	width := len(h.columns)
+	h.weight, h.slots = make([]float64, h.leaves.Len()), make([]int32, h.leaves.Len()*width)
+	h.x = make([]float64, len(h.slots))
+	for s := range h.weight {
+		node := h.leaves.First + s
+		h.weight[s] = max(f.Tree.Probability(node), leastWeight)
+		end := (s + 1) * width
+		for stage := f.Last() - 1; stage >= 0; stage-- {
+			node, end = f.Tree.Parent(node), end-len(h.hedged[stage])
+			first := h.mass.Offset(stage, node)
+			for k := range h.hedged[stage] {
+				h.slots[end+k] = int32(first + k)
+				h.mass.Data[first+k] += h.weight[s]
+			}
+		}
+	}
+	h.passes = newPasses(f, h.leaves.Len())
+	h.hire(o.Solver)
+	return h, workers.Sum(h.mass.Trunk())
+}
+
+func (h *Hedge) chooseColumns() {
+	f := h.form
+	h.hedged = make([][]int, len(f.Columns))
+	for stage := range f.Last() {
+		h.hedged[stage] = slices.Clone(f.Linking[stage])
+		for _, j := range f.Columns[stage] {
+			if _, linking := slices.BinarySearch(f.Linking[stage], j); !linking && h.options.Penalty > 0 {
+				h.hedged[stage] = append(h.hedged[stage], j)
+			}
+		}
+	}
+	h.expected = parallel.Span{First: len(h.hedged[0]), End: len(h.hedged[0]) + len(f.Expected)}
+	for _, e := range f.Expected {
+		h.hedged[0] = append(h.hedged[0], e.Column)
+	}
+	h.columns = slices.Concat(h.hedged...)
+}
+
+// entries returns the run of entries of the s-th scenario held.
+func (h *Hedge) entries(s int) (first, end int) { return s * len(h.columns), (s + 1) * len(h.columns) }
+
+// average sets dst to the probability-weighted mean of v in each slot.
+func (h *Hedge) average(dst *staged.Table, v []float64) error {
+	sums := dst.Data
+	clear(sums)
+	for s, p := range h.weight {
+		first, end := h.entries(s)
+		for k, slot := range h.slots[first:end] {
+			sums[slot] += p * v[first+k]
+		}
+	}
+	err := h.workers.Sum(dst.Trunk())
+	for slot, mass := range h.mass.Data {
+		sums[slot] /= mass
+	}
+	return err
+}
+
+// project sets dst, which may be v, to the nearest vector that agrees at each
+// node and meets the expected rows. It leaves v's means in h.mean.
+func (h *Hedge) project(dst, v []float64) error {
+	err := h.average(h.mean, v)
+	for k, slot := range h.slots {
+		mean := h.mean.Data[slot]
+		if h.expected.Has(int(slot)) {
+			e := h.form.Expected[int(slot)-h.expected.First]
+			mean = v[k] - mean + max(e.Lower, min(e.Upper, mean))
+		}
+		dst[k] = mean
+	}
+	return err
+}
+
+// owned returns the slots that this process counts in a sum over all slots:
+// every process holds the trunk, and the first speaks for it.
+func (h *Hedge) owned() parallel.Span {
+	if h.workers.Rank() == 0 {
+		return parallel.Span{End: len(h.mass.Data)}
+	}
+	return parallel.Span{First: len(h.mass.Trunk()), End: len(h.mass.Data)}
+}

@@ -1,0 +1,96 @@
+package staged
+
+import (
+	"math"
+	"slices"
+
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/qp"
+	"github.com/phedge/phedge/model"
+)
+
+// Feasibility returns the form without its objective. Its plans are f's too.
+func (f *Form) Feasibility() *Form {
+	g := *f
+	g.Core.Cost, g.Core.Q, g.Constant = make([]float64, len(f.Core.Cost)), model.Sparse{}, 0
+	g.targets = slices.DeleteFunc(slices.Clone(f.targets), func(t target) bool { return t.kind == cost })
+	return &g
+}
+
+// Directions returns the form whose plans are the directions, within a unit
+// box, in which a plan of f can move for ever at a linear cost. If f is
+// feasible, it is unbounded exactly when their least cost is negative.
+func (f *Form) Directions() *Form {
+	g := *f
+	g.Core, g.Constant, g.homogeneous = cloneVectors(&f.Core), 0, true
+	g.Rows, g.rowStage = make([][]int, len(f.Rows)), slices.Clone(f.rowStage)
+	for t, rows := range f.Rows {
+		g.Rows[t] = slices.Clone(rows)
+	}
+	c := &g.Core
+	for i := range c.RowLower {
+		c.RowLower[i], c.RowUpper[i] = rowDirection(c.RowLower[i]), rowDirection(c.RowUpper[i])
+	}
+	entries := entriesOf(&c.A)
+	for j := range c.Cost {
+		c.Lower[j], c.Upper[j] = columnDirection(c.Lower[j]), columnDirection(c.Upper[j])
+		if columns, values := c.Q.Column(j); len(columns) > 0 {
+			flat := g.addRow(f.quadraticStage[j], 0, 0)
+			for k, other := range columns {
+				entries = append(entries, model.Entry{Row: flat, Column: int(other), Value: values[k]})
+			}
+		}
+	}
+	c.A, c.Q = model.NewSparse(len(c.Cost), entries), model.Sparse{}
+	g.Expected = slices.Clone(f.Expected)
+	for k, e := range g.Expected {
+		g.Expected[k].Lower, g.Expected[k].Upper = rowDirection(e.Lower), rowDirection(e.Upper)
+	}
+	return &g
+}
+
+// Gains returns the columns that move in a plan of Directions, if it lowers the
+// cost by more than rounding could, and else none. The gain is judged against its
+// own terms, since it may be tiny in itself. Every process must call it.
+func (f *Form) Gains(direction *Plan, cluster parallel.Communicator) ([]int, error) {
+	const noise = 1e-7
+	sums, reach := make([]float64, 2), make([]float64, len(f.Core.Cost))
+	reader, data := NewReader(f.Problem), qp.Problem{Cost: slices.Clone(f.Core.Cost)}
+	for stage, nodes := range f.Share.Nodes {
+		for n := nodes.First; n < nodes.End && (stage >= f.Share.Trunk || cluster.Rank() == 0); n++ {
+			for _, t := range f.targets {
+				if t.kind == cost {
+					t.write(&data, reader.At(stage, n)[t.place], false)
+				}
+			}
+			for k, d := range direction.X.At(stage, n) {
+				if j := f.Columns[stage][k]; math.Abs(d) > noise {
+					term := f.Tree.Probability(n) * data.Cost[j] * d
+					sums[0], sums[1], reach[j] = sums[0]+term, sums[1]+math.Abs(term), max(reach[j], math.Abs(d))
+				}
+			}
+		}
+	}
+	if err := cluster.Sum(sums); err != nil || sums[0] >= -100*noise*sums[1] {
+		return nil, err
+	}
+	err := cluster.Max(reach)
+	return Support(reach), err
+}
+
+func rowDirection(bound float64) float64 {
+	if math.IsInf(bound, 0) {
+		return bound
+	}
+	return 0
+}
+
+func columnDirection(bound float64) float64 { return max(-1, min(1, rowDirection(bound))) }
+
+// cloneVectors copies p but for its matrices.
+func cloneVectors(p *qp.Problem) qp.Problem {
+	return qp.Problem{
+		Cost: slices.Clone(p.Cost), Lower: slices.Clone(p.Lower), Upper: slices.Clone(p.Upper),
+		RowLower: slices.Clone(p.RowLower), RowUpper: slices.Clone(p.RowUpper), A: p.A, Q: p.Q,
+	}
+}

@@ -1,0 +1,47 @@
+package staged
+
+import (
+	"math"
+
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/scenario"
+)
+
+// tailMean returns the CVaR of an audit's costs. It finds the value at risk by
+// bisection, which needs only sums across processes, where sorting would need
+// all costs in one place.
+func tailMean(p *scenario.Problem, cluster parallel.Communicator, leaves parallel.Span, a Audit) (float64, error) {
+	if p.Risk.Level == 0 {
+		return a.Mean, nil
+	}
+	sign, tail := p.Model.Sense.Sign(), 1-p.Risk.Level
+	extremes := []float64{math.Inf(-1), math.Inf(-1)}
+	for _, c := range a.Costs {
+		extremes[0], extremes[1] = max(extremes[0], -sign*c), max(extremes[1], sign*c)
+	}
+	if err := cluster.Max(extremes); err != nil {
+		return 0, err
+	}
+	low, high := -extremes[0], extremes[1]
+	var beyond [2]float64 // probability and mean excess above the threshold
+	threshold := high
+	for range 64 {
+		threshold, beyond = low+(high-low)/2, [2]float64{}
+		for k, c := range a.Costs {
+			if excess := sign*c - threshold; excess > 0 {
+				probability := p.Tree.Probability(leaves.First + k)
+				beyond[0] += probability
+				beyond[1] += probability * excess
+			}
+		}
+		if err := cluster.Sum(beyond[:]); err != nil {
+			return 0, err
+		}
+		if beyond[0] > tail {
+			low = threshold
+		} else {
+			high = threshold
+		}
+	}
+	return sign * (threshold + beyond[1]/tail), nil
+}
