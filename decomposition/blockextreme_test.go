@@ -148,7 +148,7 @@ func extremeCase(t testing.TB, kind string, seed uint64) (blockCase, bool) {
 func TestBlocksClaimNothingFalseAtExtremes(t *testing.T) {
 	hard := map[string][]uint64{"far ends of ranges": {9}, "slack own rows": {18}, "wide bounds": {15, 18}, "faint ray": {211}}
 	for kind := range blockExtremes {
-		solved := 0
+		solved, solves := 0, 0
 		for _, seed := range append(hard[kind], 0, 1, 2, 3) {
 			c, ok := extremeCase(t, kind, seed)
 			if !ok {
@@ -158,16 +158,19 @@ func TestBlocksClaimNothingFalseAtExtremes(t *testing.T) {
 				r := mustSolveBlocks(t, c.Problem, decomposition.Settings{Method: m.method, Workers: 1, MaxIterations: 120})
 				claim, claims := map[splitting.Status]qp.Status{splitting.Optimal: qp.Optimal, splitting.Infeasible: qp.Infeasible, splitting.Unbounded: qp.Unbounded}[r.Status]
 				slack := 1e-6 * (1 + math.Abs(c.optimum))
+				solves++
 				if claims && claim != c.status || c.status == qp.Optimal && (r.LowerBound > c.optimum+slack || r.UpperBound < c.optimum-slack) ||
 					r.Status == splitting.Optimal && math.Abs(r.Objective-c.optimum) > 1e-4*math.Abs(c.optimum)+slack {
 					t.Errorf("%s, seed %d, %s: want %v (%g), got %+v", kind, seed, m.name, c.status, c.optimum, r.Summary)
-				} else if claims {
+				} else if claims && (r.Certified || c.status != qp.Optimal) {
 					solved++
+				} else if c.status == qp.Optimal && math.IsInf(r.UpperBound-r.LowerBound, 0) {
+					t.Errorf("%s, seed %d, %s: a bound is infinite: %+v", kind, seed, m.name, r.Summary)
 				}
 			}
 		}
-		if solved < 3 {
-			t.Errorf("%s: only %d solves reached a verdict", kind, solved)
+		if solved < max(3, 2*solves/3) {
+			t.Errorf("%s: only %d of %d solves reached a verdict", kind, solved, solves)
 		}
 	}
 }
@@ -177,9 +180,25 @@ func TestBlockBoundsHoldWithInteriorPoints(t *testing.T) {
 	for kind, seed := range map[string]uint64{"free rows": 43, "slack own rows": 43, "penalties": 32} {
 		c, _ := extremeCase(t, kind, seed)
 		for _, m := range blockMethods[:3] {
-			r := mustSolveBlocks(t, c.Problem, decomposition.Settings{Method: m.method, Solver: decomposition.InteriorPoint, MaxIterations: 40})
-			if r.Status == splitting.Unbounded || r.LowerBound > c.optimum+1e-6 || r.UpperBound < c.optimum-1e-6 {
+			r := mustSolveBlocks(t, c.Problem, decomposition.Settings{Method: m.method, Solver: decomposition.InteriorPoint, MaxIterations: 200})
+			if !r.Certified || r.LowerBound > c.optimum+1e-6 || r.UpperBound < c.optimum-1e-6 {
 				t.Errorf("%s, %s: want %g, got %+v", kind, m.name, c.optimum, r.Summary)
+			}
+		}
+	}
+}
+
+// A limit that looks like a big-M number may be what bounds the problem.
+func TestBlocksKeepToFarLimitsThatBind(t *testing.T) {
+	for _, upper := range []float64{math.Inf(1), 3e12} {
+		seller := &model.Model{Variables: []model.Variable{{Upper: 1e12, Cost: -2}}}
+		buyer := &model.Model{Variables: []model.Variable{{Upper: upper, Cost: 1}, {Upper: 5}}}
+		p := &decomposition.BlockProblem{Rows: []model.Row{{Relation: model.AtMost, RHS: 1}}, Blocks: []decomposition.Block{
+			decomposition.ModelBlock{Model: seller, Coupling: []model.Entry{{Value: 1}}}, decomposition.ModelBlock{Model: buyer, Coupling: []model.Entry{{Value: -1}}},
+		}}
+		for _, m := range blockMethods[:3] {
+			if r := mustSolveBlocks(t, p, decomposition.Settings{Method: m.method}); !r.Certified || math.Abs(r.Objective+1e12) > 1e8 {
+				t.Errorf("%s: %+v", m.name, r.Summary)
 			}
 		}
 	}

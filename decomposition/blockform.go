@@ -13,16 +13,13 @@ import (
 	"github.com/phedge/phedge/model"
 )
 
-// translate checks the problem, and states it as a minimisation over agents.
+// translate checks the problem, and states it as a minimisation over blocks.
 func (j *blockJob) translate() error {
 	p := j.problem
-	if p == nil {
-		return &fault.Input{Cause: "the problem is nil"}
-	}
 	if err := (&model.Model{Sense: p.Sense, Constant: p.Constant, Rows: p.Rows}).Validate(); err != nil {
 		return &fault.Input{Place: "the problem", Cause: err.Error()}
 	}
-	j.sign = p.Sense.Sign()
+	j.sense, j.sign = p.Sense, p.Sense.Sign()
 	j.form.Constant = j.sign * p.Constant
 	for i, r := range p.Rows {
 		row := augmented.Row{Name: nameOrNumber(r.Name, i), RHS: r.RHS, Free: math.IsInf(r.RHS, 0)}
@@ -40,7 +37,7 @@ func (j *blockJob) translate() error {
 	}
 	shared, absorbed := make([]bool, len(p.Rows)), make([]bool, len(p.Rows))
 	for b, block := range p.Blocks {
-		a, err := j.newAgent(b, block)
+		a, err := j.newBlock(b, block)
 		if err != nil {
 			return err
 		}
@@ -66,7 +63,7 @@ func relationSign(r model.Row) float64 {
 	return 1
 }
 
-// addSlack adds an agent that takes up what a row leaves over. A range is an
+// addSlack adds a block that takes up what a row leaves over. A range is an
 // equation with a bounded slack, and a free row's slack has no bounds.
 func (j *blockJob) addSlack(i int, ranged bool) {
 	row, m := j.form.Rows[i], &model.Model{}
@@ -80,16 +77,16 @@ func (j *blockJob) addSlack(i int, ranged bool) {
 		}
 		m.Variables, coupling = []model.Variable{slack}, []model.Entry{{Row: i, Value: sign}}
 	}
-	shape := block.Shape{Name: "the slack of row " + row.Name, Rows: []int{i}, Signs: []float64{row.Sign}}
+	shape := block.Shape{Name: "the slack of row " + row.Name, Rows: []int{i}, Signs: []float64{row.Sign}, Far: j.far}
 	j.form.Blocks = append(j.form.Blocks, block.NewModel(shape, m, coupling, solver.Auto))
 }
 
-func (j *blockJob) newAgent(number int, given Block) (block.Block, error) {
+func (j *blockJob) newBlock(number int, given Block) (block.Block, error) {
 	if v := reflect.ValueOf(given); given == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, &fault.Input{Place: fmt.Sprint("block number ", number), Cause: "it is nil"}
 	}
-	c := &blockCheck{job: j, shape: block.Shape{Name: "block " + nameOrNumber(given.label(), number)}}
-	a := given.agent(c)
+	c := &blockCheck{job: j, shape: block.Shape{Name: "block " + nameOrNumber(given.label(), number), Far: j.far}}
+	a := given.build(c)
 	if c.cause != "" {
 		return nil, &fault.Input{Place: c.shape.Name, Cause: c.cause}
 	}
@@ -142,12 +139,11 @@ func (c *blockCheck) done() block.Shape {
 	return s
 }
 
-func (b ModelBlock) agent(c *blockCheck) block.Block {
+func (b ModelBlock) build(c *blockCheck) block.Block {
 	if !c.require(b.Model != nil, "its Model is nil") {
 		return nil
 	}
 	c.require(b.Model.Sense == c.job.problem.Sense, "its model's Sense is not the problem's")
 	c.addCoupling(b.Coupling, len(b.Model.Variables))
-	kind := map[Solver]solver.Kind{ActiveSet: solver.ActiveSet, InteriorPoint: solver.InteriorPoint}[c.job.settings.Solver]
-	return block.NewModel(c.done(), b.Model, b.Coupling, kind)
+	return block.NewModel(c.done(), b.Model, b.Coupling, solver.Kind(c.job.settings.Solver))
 }

@@ -30,8 +30,8 @@ type BlockProblem struct {
 type Block interface {
 	// label returns the block's name, which may be empty.
 	label() string
-	// agent returns the block's solver, or notes what is wrong with the block.
-	agent(*blockCheck) block.Block
+	// build returns the block's solver, or notes what is wrong with the block.
+	build(*blockCheck) block.Block
 }
 
 // ModelBlock is a linear or convex quadratic program.

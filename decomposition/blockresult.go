@@ -57,7 +57,7 @@ type BlockIterate struct {
 	Allocation, Prices []float64
 }
 
-func (j *blockJob) result(from *augmented.Result, cluster parallel.Communicator) (*BlockResult, error) {
+func (j *blockJob) result(from *augmented.Result) (*BlockResult, error) {
 	r := &BlockResult{Summary: Summary{
 		Progress: j.progress(from.Progress), Status: from.Status, Reason: from.Reason,
 		Objective: j.sign*from.Objective + 0, Certified: from.Certified, MaxViolation: from.Violation,
@@ -72,7 +72,7 @@ func (j *blockJob) result(from *augmented.Result, cluster parallel.Communicator)
 	} else {
 		parts, err = j.separate(parts[0])
 	}
-	if err := parallel.Agree(cluster, err); err != nil {
+	if err := parallel.Agree(j.workers, err); err != nil {
 		return nil, err
 	}
 	rows := len(j.problem.Rows)
@@ -92,7 +92,7 @@ func (j *blockJob) result(from *augmented.Result, cluster parallel.Communicator)
 			sharers[i]++
 		}
 	}
-	if err := cluster.Sum(sums); err != nil {
+	if err := j.workers.Sum(sums); err != nil {
 		return nil, err
 	}
 	for _, block := range r.Blocks {
@@ -109,7 +109,7 @@ func (j *blockJob) result(from *augmented.Result, cluster parallel.Communicator)
 	return r, nil
 }
 
-// separate turns the joint agent's part, if this process has it, into each agent's.
+// separate turns the joint block's part, if this process has it, into each block's.
 func (j *blockJob) separate(whole *augmented.Part) ([]*augmented.Part, error) {
 	parts := make([]*augmented.Part, len(j.form.Blocks))
 	if whole == nil {

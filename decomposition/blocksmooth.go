@@ -8,7 +8,7 @@ import (
 	"github.com/phedge/phedge/internal/block"
 )
 
-func (b SmoothBlock) agent(c *blockCheck) block.Block {
+func (b SmoothBlock) build(c *blockCheck) block.Block {
 	n := len(b.Lower)
 	c.require(b.Objective != nil, "its Objective is nil")
 	if !c.require(len(b.Upper) == n, "it has %d lower and %d upper bounds", n, len(b.Upper)) {
@@ -52,6 +52,7 @@ func (b SmoothBlock) guard(f Function, sign float64, name string) func(x, gradie
 		if sum <= math.MaxFloat64 {
 			return value, nil
 		}
+		const shown = 10 // of x, in a message
 		excused := !math.IsNaN(sum) || math.IsInf(value, 0)
 		for k, v := range x {
 			excused = excused || b.Lower[k] < b.Upper[k] && (v == b.Lower[k] || v == b.Upper[k])
@@ -59,7 +60,7 @@ func (b SmoothBlock) guard(f Function, sign float64, name string) func(x, gradie
 		if excused {
 			return math.Inf(1), nil
 		}
-		return 0, fmt.Errorf("%s or its gradient is NaN at %.6g", name, x[:min(len(x), 10)])
+		return 0, fmt.Errorf("%s or its gradient is NaN at %.6g", name, x[:min(len(x), shown)])
 	}
 }
 

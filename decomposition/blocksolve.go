@@ -3,27 +3,27 @@ package decomposition
 import (
 	"context"
 	"math"
-	"time"
 
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/block/augmented"
-	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/splitting"
 )
 
 // blockJob is a block problem on its way to the engine and back.
 type blockJob struct {
-	problem  *BlockProblem
-	settings Settings
+	job
+	problem *BlockProblem
 	// sign turns the objective into one to minimise.
-	sign  float64
-	began time.Time
-	// form has an agent for each block, and then one for each row's slack that
+	sign float64
+	// form has a block for each block, and then one for each row's slack that
 	// no block can hold.
 	form augmented.Problem
-	// joint stands for all these agents in the methods of multipliers.
+	// far is the size from which the blocks leave limits out, or 0. A solve that had to
+	// do without that follows earlier iterations.
+	far     float64
+	earlier int
+	// joint stands for all these blocks in the methods of multipliers.
 	joint *block.Joint
 }
 
@@ -31,11 +31,30 @@ type blockJob struct {
 // cancelled context is a status, with the best plan and bounds so far; only
 // misuse and failure are errors. An error in a block names it.
 func SolveBlocks(ctx context.Context, p *BlockProblem, s Settings) (*BlockResult, error) {
-	s, err := s.resolve(false)
+	base, err := newJob(s, false)
 	if err != nil {
 		return nil, err
 	}
-	j := &blockJob{problem: p, settings: s, began: time.Now()}
+	if p == nil {
+		return nil, &fault.Input{Cause: "the problem is nil"}
+	}
+	ctx, cancel := base.limit(ctx)
+	defer cancel()
+	// The blocks first do without their far limits. That relaxes the problem, so its lower
+	// bounds hold, and its plans are checked against all limits.
+	j := &blockJob{job: base, problem: p, far: p.farLimit()}
+	r, err := j.solve(ctx)
+	if err == nil && j.far > 0 && (r.Status == splitting.Unbounded || r.Status == splitting.NumericalError) {
+		j = &blockJob{job: base, problem: p, earlier: r.Iterations}
+		r, err = j.solve(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return j.result(r)
+}
+
+func (j *blockJob) solve(ctx context.Context) (*augmented.Result, error) {
 	if err := j.translate(); err != nil {
 		return nil, err
 	}
@@ -43,66 +62,33 @@ func SolveBlocks(ctx context.Context, p *BlockProblem, s Settings) (*BlockResult
 	if err != nil {
 		return nil, err
 	}
-	if s.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, s.TimeLimit)
-		defer cancel()
-	}
 	form := j.form
 	if j.joint != nil {
 		form.Blocks = []block.Block{j.joint}
 	}
-	env := private.Get(s)
-	workers := parallel.NewWorkers(s.Workers, env.Communicator)
-	r, err := augmented.Solve(ctx, form, options, workers, env.Checkpoints)
-	if err != nil {
-		return nil, err
-	}
-	return j.result(r, workers)
+	return augmented.Solve(ctx, form, options, j.workers, j.checkpoints)
 }
 
 func (j *blockJob) options() (o augmented.Settings, err error) {
 	s, p := j.settings, j.settings.Penalty
 	o = augmented.Settings{
-		Tolerance: s.Tolerance, AbsoluteTolerance: s.AbsoluteTolerance,
+		Settings: j.loop(), Tolerances: j.tolerances(), Scheme: j.method.Blocks, NoCuts: s.NoCuts || s.textbook(),
 		Initial: p.Initial, Factor: p.Factor, ProximalStep: p.ProximalStep, Update: augmented.Update(p.Update), Additive: p.Additive,
-		Acceleration: s.Acceleration, Relaxation: s.Relaxation, MaxIterations: s.MaxIterations,
-		// Whoever sets the penalty and turns acceleration off wants the textbook's method.
-		NoCuts: s.NoCuts || (p.Initial > 0 || len(p.Scaling) > 0) && s.Acceleration == splitting.NoAcceleration,
 	}
-	switch s.Method {
-	case ADA, ProximalMultipliers:
-		o.Method = augmented.ADA
-	case CuttingPlanes:
-		o.Method = augmented.CuttingPlanes
-		for _, a := range j.form.Blocks {
-			if !a.Shape().Prices {
-				return o, &fault.Input{Place: a.Shape().Name, Cause: "cutting planes need the minimum of its Lagrangian", Remedy: "set Lagrangian if its solver finds that, or use ADA"}
-			}
-		}
-	default:
-	}
-	if s.Method == Multipliers || s.Method == ProximalMultipliers {
-		if j.joint = block.NewJoint(j.form.Blocks); o.Update == augmented.Automatic {
-			o.Update = augmented.Growing
+	o.Earlier = j.earlier
+	for _, b := range j.form.Blocks {
+		if j.method.Cuts && !b.Shape().Prices {
+			return o, &fault.Input{Place: b.Shape().Name, Cause: "cutting planes need the minimum of its Lagrangian", Remedy: "set Lagrangian if its solver finds that, or use ADA"}
 		}
 	}
-	if s.Observer != nil {
-		o.Observer = func(p augmented.Progress) { s.Observer(j.progress(p)) }
+	if j.method.Joint {
+		j.joint, o.Update = augmented.Multipliers(j.form.Blocks, o.Update)
 	}
 	if o.Scaling, o.Full, err = j.scaling(); err != nil {
 		return o, err
 	}
-	o.Start, err = j.warmStart()
+	o.WarmStart, err = j.warmStart()
 	return o, err
-}
-
-func (j *blockJob) progress(p augmented.Progress) Progress {
-	lower, upper := p.InSense(j.problem.Sense)
-	return Progress{
-		Iterations: p.Iterations, Elapsed: time.Since(j.began), LowerBound: lower, UpperBound: upper, Gap: p.Gap(),
-		PrimalResidual: p.Primal, DualResidual: p.Dual, Penalty: p.Penalty,
-	}
 }
 
 // warmStart checks that Settings.Start fits the problem.

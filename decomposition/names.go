@@ -1,10 +1,16 @@
 package decomposition
 
-import "github.com/phedge/phedge/internal/base/enum"
+import (
+	"github.com/phedge/phedge/internal/base/enum"
+	"github.com/phedge/phedge/internal/methods"
+)
 
 // String returns the method's name as a config file has it, such as "ph".
 func (m Method) String() string {
-	return enum.Name("Method", m, "default", "ph", "sala", "ada", "extensive", "cutting-plane", "multipliers", "proximal-multipliers")
+	if m < 0 || int(m) >= len(methods.All) {
+		return enum.Name("Method", m)
+	}
+	return methods.All[m].Name
 }
 
 // String returns the solver's name as a config file has it, such as "active-set".

@@ -6,24 +6,32 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/block/augmented"
+	"github.com/phedge/phedge/internal/methods"
 	"github.com/phedge/phedge/splitting"
 )
+
+// The defaults that the settings' comments state.
+const defaultTolerance, defaultIterations, defaultFactor = 1e-4, 10000, 0.5
 
 // resolve checks the settings for a tree or for blocks, and fills in the
 // defaults. It leaves Method and AbsoluteTolerance, whose defaults depend on
 // the problem, and Workers, where 0 is understood.
 func (s Settings) resolve(tree bool) (Settings, error) {
-	if err := cmp.Or(s.checkRanges(), s.checkMethod(tree)); err != nil {
+	if err := s.checkRanges(); err != nil {
 		return s, err
 	}
-	s.Tolerance = cmp.Or(s.Tolerance, 1e-4)
-	s.MaxIterations = cmp.Or(s.MaxIterations, 10000)
+	if err := s.checkMethod(tree); err != nil {
+		return s, err
+	}
+	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
+	s.MaxIterations = cmp.Or(s.MaxIterations, defaultIterations)
 	s.Acceleration = cmp.Or(s.Acceleration, splitting.Anderson)
 	if s.Acceleration == splitting.Halpern {
 		s.Relaxation = cmp.Or(s.Relaxation, 2)
 	}
 	s.Relaxation = cmp.Or(s.Relaxation, 1)
-	s.Penalty.Factor = cmp.Or(s.Penalty.Factor, 0.5)
+	s.Penalty.Factor = cmp.Or(s.Penalty.Factor, defaultFactor)
 	return s, nil
 }
 
@@ -36,7 +44,7 @@ func (s Settings) checkRanges() error {
 		value any
 		want  string
 	}{
-		{"Method", s.Method >= 0 && s.Method <= ProximalMultipliers, int(s.Method), constant},
+		{"Method", s.Method >= 0 && int(s.Method) < len(methods.All), int(s.Method), constant},
 		{"Solver", s.Solver >= 0 && s.Solver <= InteriorPoint, int(s.Solver), constant},
 		{"Tolerance", within(s.Tolerance, math.MaxFloat64), s.Tolerance, positive},
 		{"AbsoluteTolerance", within(math.Abs(s.AbsoluteTolerance), math.MaxFloat64), s.AbsoluteTolerance, "a finite number"},
@@ -59,9 +67,10 @@ func (s Settings) checkRanges() error {
 
 // checkMethod refuses each field that the method would have to ignore.
 func (s Settings) checkMethod(tree bool) error {
-	m, p := s.Method, s.Penalty
-	sala := !tree && (m == SALA || m == DefaultMethod)
-	direct := m == Extensive || m == CuttingPlanes
+	m, p := methods.All[s.Method], s.Penalty
+	sala := !tree && m.Blocks == augmented.SALA{} && !m.Joint
+	proximal := !tree && m.Blocks != nil && m.Blocks.Proximal()
+	direct := m.Whole || m.Cuts
 	const (
 		noPenalty = "this method has no penalty"
 		noSteps   = "this method takes no fixed-point steps"
@@ -72,25 +81,31 @@ func (s Settings) checkMethod(tree bool) error {
 		refused bool
 		cause   string
 	}{
-		{"Method", tree && m >= CuttingPlanes, "this method solves blocks, not scenario trees"},
-		{"Method", !tree && (m == ProgressiveHedging || m == Extensive), "this method solves scenario trees, not blocks"},
+		{"Method", tree && !m.SolvesTrees(), "this method solves blocks, not scenario trees"},
+		{"Method", !tree && !m.SolvesBlocks(), "this method solves scenario trees, not blocks"},
 		{"Start", tree && s.Start != nil, "only block problems take a warm start"},
 		{"Penalty.Initial", direct && p.Initial != 0, noPenalty},
 		{"Penalty.Update", direct && p.Update != AutomaticUpdate, noPenalty},
 		{"Acceleration", direct && s.Acceleration != splitting.DefaultAcceleration, noSteps},
 		{"Relaxation", direct && s.Relaxation != 0, noSteps},
-		{"NoCuts", m == Extensive && s.NoCuts, "this method makes no cuts"},
-		{"NoCuts", m == CuttingPlanes && s.NoCuts, "this method has nothing but cuts"},
+		{"NoCuts", m.Whole && s.NoCuts, "this method makes no cuts"},
+		{"NoCuts", m.Cuts && s.NoCuts, "this method has nothing but cuts"},
 		{"Penalty.Update", !sala && p.Update > NoUpdate, "only SALA on blocks has this rule"},
 		{"Penalty.Scaling", !sala && len(p.Scaling) > 0, salaOnly},
 		{"Penalty.Scaling", p.Initial != 0 && len(p.Scaling) > 0, "Penalty.Initial is set too"},
 		{"Penalty.Additive", p.Additive && (p.Update < SingleUpdate || p.Update > ComponentUpdate), "only the single, subproblem and component rules take it"},
 		{"Penalty.Factor", p.Factor != 0 && p.Update != GeometricUpdate && p.Update != RateRatioUpdate, "only the geometric and rate-ratio rules take it"},
-		{"Penalty.ProximalStep", p.ProximalStep != 0 && (tree || m != ADA && m != ProximalMultipliers), "only ADA and the proximal method of multipliers, on blocks, take it"},
+		{"Penalty.ProximalStep", p.ProximalStep != 0 && !proximal, "only ADA and the proximal method of multipliers, on blocks, take it"},
 	} {
 		if c.refused {
 			return &fault.Input{Place: "Settings." + c.field, Cause: c.cause, Remedy: "leave it out, or choose another method"}
 		}
 	}
 	return nil
+}
+
+// textbook reports whether the caller sets the penalty and turns acceleration off,
+// and so wants the method as printed, with no cuts.
+func (s Settings) textbook() bool {
+	return (s.Penalty.Initial > 0 || len(s.Penalty.Scaling) > 0) && s.Acceleration == splitting.NoAcceleration
 }

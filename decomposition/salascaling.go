@@ -13,9 +13,9 @@ import (
 // sum is dense.
 const mostDenseRows = 2000
 
-// scaling checks Penalty.Scaling. It returns each agent's part of it, and
+// scaling checks Penalty.Scaling. It returns each block's part of it, and
 // whether the solve needs full matrices.
-func (j *blockJob) scaling() (part func(agent int) *mat.SymDense, full bool, err error) {
+func (j *blockJob) scaling() (part func(block int) *mat.SymDense, full bool, err error) {
 	p, rows := j.settings.Penalty, len(j.problem.Rows)
 	refuse := func(cause, remedy string) error {
 		return &fault.Input{Place: "Settings.Penalty.Scaling", Cause: cause, Remedy: remedy}
@@ -45,9 +45,9 @@ func (j *blockJob) scaling() (part func(agent int) *mat.SymDense, full bool, err
 	if len(p.Scaling) == 0 {
 		return nil, full, nil
 	}
-	return func(agent int) *mat.SymDense {
+	return func(block int) *mat.SymDense {
 		var own mat.SymDense
-		own.SubsetSym(p.Scaling[agent%len(p.Scaling)], j.form.Blocks[agent].Shape().Rows)
+		own.SubsetSym(p.Scaling[block%len(p.Scaling)], j.form.Blocks[block].Shape().Rows)
 		return &own
 	}, full, nil
 }

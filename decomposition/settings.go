@@ -63,8 +63,9 @@ type Settings struct {
 	// Peaceman–Rachford. The default is 1, or 2 with Halpern's acceleration.
 	Relaxation float64
 	// NoCuts leaves the method's iterates as the only source of plans and
-	// bounds. By default a cutting-plane model, fed by the same subproblems,
-	// also proposes plans and proves bounds, which ends most solves far sooner.
+	// bounds. By default nested Benders decomposition on a tree, or a Dantzig–Wolfe
+	// master on blocks, also proposes plans and proves bounds, which ends most solves
+	// far sooner.
 	NoCuts bool
 	// MaxIterations is 10000 by default.
 	MaxIterations int

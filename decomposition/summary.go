@@ -10,8 +10,8 @@ import (
 // sense, minimum or maximum.
 type Progress struct {
 	Iterations int
-	// CutRounds is how many of a tree's iterations priced a plan that the cuts
-	// proposed. The others are steps of the method.
+	// CutRounds is how many of a tree's iterations evaluated a plan that Benders
+	// cuts proposed. The others are steps of the method.
 	CutRounds int
 	Elapsed   time.Duration
 	// LowerBound and UpperBound are true bounds on the optimum, and infinite

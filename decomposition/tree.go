@@ -9,44 +9,45 @@ package decomposition
 import (
 	"context"
 	"errors"
-	"math"
-	"time"
 
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/tree"
+	"github.com/phedge/phedge/internal/tree/hedging"
 	"github.com/phedge/phedge/scenario"
-	"github.com/phedge/phedge/splitting"
 )
 
 // SolveTree solves a scenario problem. A limit or a cancelled context is a
 // status, with the best plan and bounds so far; only misuse and failure are errors.
 //
 // An iteration is one pass over the scenarios: a step of the method, or a round
-// that prices a plan which the cuts propose (see [Settings.NoCuts]). An initial
+// of nested Benders decomposition (see [Settings.NoCuts]). An initial
 // penalty with no acceleration asks for the textbook method, which has no such
 // rounds. A tree of one stage is solved directly, whatever the method.
 func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResult, error) {
-	began, env := time.Now(), private.Get(s)
-	workers := parallel.NewWorkers(s.Workers, env.Communicator)
-	s, err := s.resolve(true)
+	base, err := newJob(s, true)
 	if err == nil {
-		err = checkTree(p, s, workers)
+		err = checkTree(p, s, base.workers)
 	}
-	if err = parallel.Agree(workers, err); err != nil {
+	if err = parallel.Agree(base.workers, err); err != nil {
 		return nil, err
 	}
-	if s.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, s.TimeLimit)
-		defer cancel()
+	j := treeJob{job: base, problem: p, layout: p.Layout()}
+	j.sense = p.Model.Sense
+	ctx, cancel := j.limit(ctx)
+	defer cancel()
+	if j.method.Whole || p.Tree.Stages() == 1 {
+		return j.solveExtensive(ctx)
 	}
-	job := treeJob{problem: p, settings: s, workers: workers, began: began}
-	if s.Method == Extensive || p.Tree.Stages() == 1 {
-		return job.solveExtensive(ctx)
+	o, err := tree.Solve(ctx, p, j.layout, tree.Settings{
+		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(),
+		Options: hedging.Options{Scheme: j.method.Tree, Solver: solver.Kind(s.Solver), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate},
+	}, j.workers, j.checkpoints)
+	if err != nil {
+		return nil, err
 	}
-	return job.decompose(ctx, env.Checkpoints)
+	return j.result(o)
 }
 
 func checkTree(p *scenario.Problem, s Settings, cluster parallel.Communicator) error {
@@ -72,28 +73,7 @@ func checkTree(p *scenario.Problem, s Settings, cluster parallel.Communicator) e
 
 // treeJob is one call of SolveTree.
 type treeJob struct {
-	problem  *scenario.Problem
-	settings Settings
-	workers  *parallel.Workers
-	began    time.Time
-}
-
-func (j treeJob) solver() solver.Kind {
-	return [...]solver.Kind{AutomaticSolver: solver.Auto, ActiveSet: solver.ActiveSet, InteriorPoint: solver.InteriorPoint}[j.settings.Solver]
-}
-
-// absoluteTolerance is the setting's value for a model whose typical cost term has that size.
-func (j treeJob) absoluteTolerance(typicalCost float64) float64 {
-	if t := j.settings.AbsoluteTolerance; t != 0 {
-		return max(t, 0)
-	}
-	return 1e-6 * math.Min(1, typicalCost)
-}
-
-// treeStop returns the status for a context's error.
-func treeStop(err error) splitting.Status {
-	if errors.Is(err, context.DeadlineExceeded) {
-		return splitting.TimeLimit
-	}
-	return splitting.Interrupted
+	job
+	problem *scenario.Problem
+	layout  scenario.Layout
 }

@@ -75,23 +75,32 @@ func wantTrueBounds(t *testing.T, p decomposition.Progress, optimum float64) {
 
 func TestTreeMethodsAgreeWithTheExtensiveForm(t *testing.T) {
 	for name, s := range map[string]decomposition.Settings{
-		"default":  {},
-		"ph":       {NoCuts: true},
-		"sala":     {NoCuts: true, Method: decomposition.SALA},
-		"ada":      {NoCuts: true, Method: decomposition.ADA},
-		"interior": {Solver: decomposition.InteriorPoint},
+		"default":        {},
+		"ph alone":       {NoCuts: true},
+		"sala alone":     {NoCuts: true, Method: decomposition.SALA},
+		"ada alone":      {NoCuts: true, Method: decomposition.ADA},
+		"sala with cuts": {Method: decomposition.SALA},
+		"ada with cuts":  {Method: decomposition.ADA},
+		"interior":       {Solver: decomposition.InteriorPoint},
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			seeds := *treeSeeds
-			if s.Solver == decomposition.InteriorPoint {
-				seeds /= 3 // its small solves take far longer
+			if s.Solver == decomposition.InteriorPoint || s.Method != decomposition.DefaultMethod && !s.NoCuts {
+				seeds /= 3 // the one is slow, and the others are mostly the default's cuts again
 			}
 			eachRandomTree(t, seeds, func(t *testing.T, p *scenario.Problem) {
+				if s.NoCuts && len(p.Expected) > 0 {
+					t.Skip("rows in expectation need the cuts")
+				}
 				whole, s := solveTree(t, p, decomposition.Settings{Method: decomposition.Extensive}), s
-				s.NoCuts, s.Workers = s.NoCuts && len(p.Expected) == 0, 1
+				s.Workers = 1
 				if whole.Status == splitting.Optimal {
-					s.Observer = func(progress decomposition.Progress) { wantTrueBounds(t, progress, whole.Objective) }
+					s.Observer = func(progress decomposition.Progress) {
+						if wantTrueBounds(t, progress, whole.Objective); s.NoCuts && progress.CutRounds > 0 {
+							t.Fatal("a method that is to run alone had a round of cuts")
+						}
+					}
 					wantOptimum(t, solveTree(t, p, s), whole.Objective)
 				} else if r := solveTree(t, p, s); r.Status != whole.Status || r.Reason == "" {
 					t.Errorf("got %+v, but the extensive form is %v", r.Summary, whole.Status)

@@ -3,10 +3,10 @@ package decomposition
 import (
 	"math"
 	"slices"
-	"time"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree"
 	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
@@ -89,60 +89,49 @@ func (r *TreeResult) holds(node int) (int, bool) {
 	return stage, r.share.Nodes[stage].Has(node)
 }
 
-// treeOutcome is how a method ended, in the model's units but as a minimisation.
-type treeOutcome struct {
-	status   splitting.Status
-	reason   string
-	progress Progress
-	lower    float64
-	absolute float64 // tolerance
-	// plan, in the model's units and sense, may be nil.
-	plan           *staged.Plan
-	expectedPrices []float64
-}
-
-// violationLimit is the relative violation past which a plan proves nothing.
-const violationLimit = 1e-6
+// Rounding may part the bounds by roundingMargin times that of the cost's terms. Bounds that
+// cross by more, and by more than contradiction times the objective, cannot both be true.
+const roundingMargin, contradiction = 100, 1e-6
 
 const scalingHint = "; look for numbers of very different sizes in the model"
 
 // result checks an outcome's plan against the problem as the caller stated it.
 // The upper bound and the certificate rest on that, not on the method's own sums.
-func (j treeJob) result(o treeOutcome) (*TreeResult, error) {
+func (j treeJob) result(o tree.Outcome) (*TreeResult, error) {
 	p, nan := j.problem, math.NaN()
 	r := &TreeResult{
-		Summary: Summary{Progress: o.progress, Status: o.status, Reason: o.reason, Objective: nan, MaxViolation: nan},
+		Summary: Summary{Status: o.Status, Reason: o.Reason, Objective: nan, MaxViolation: nan},
 		Mean:    nan, CVaR: nan,
-		tree: p.Tree, layout: p.Layout(), share: parallel.ShareOf(p.Tree, j.workers.Rank(), j.workers.Size()),
+		tree: p.Tree, layout: j.layout, share: parallel.ShareOf(p.Tree, j.workers.Rank(), j.workers.Size()),
 	}
 	bounds, noise := engine.NoBounds(), 0.0
-	bounds.Raise(o.lower)
-	if o.plan != nil {
-		audit, err := staged.Check(p, j.workers, o.plan.X)
+	bounds.Raise(o.Lower)
+	if o.Plan != nil {
+		audit, err := staged.Check(p, j.layout, j.workers, o.Plan.X)
 		if err != nil {
 			return nil, err
 		}
-		r.plan, r.costs, r.ExpectedPrices = o.plan, audit.Costs, o.expectedPrices
+		r.plan, r.costs, r.ExpectedPrices = o.Plan, audit.Costs, o.ExpectedPrices
 		r.Objective, r.Mean, r.CVaR, r.MaxViolation = audit.Objective, audit.Mean, audit.CVaR, audit.Violation
-		noise = 100 * staged.Rounding * audit.Terms
-		if audit.Violation <= violationLimit {
+		noise = roundingMargin * staged.Rounding * audit.Terms
+		if audit.Violation <= engine.ViolationLimit {
 			bounds.Offer(p.Model.Sense.Sign() * audit.Objective)
 		} else if r.Status == splitting.Optimal {
 			r.Status, r.Reason = splitting.NumericalError, "rounding errors leave the plan outside a row or bound"+scalingHint
 			bounds = engine.NoBounds()
 		}
 	}
-	if bounds.Lower-bounds.Upper > max(1e-6*math.Abs(bounds.Upper), o.absolute, noise) {
+	if bounds.Lower-bounds.Upper > max(contradiction*math.Abs(bounds.Upper), o.Absolute, noise) {
 		r.Status, r.Reason = splitting.NumericalError, "the bounds contradict each other"+scalingHint
 		bounds = engine.NoBounds()
 	}
-	switch r.Certified = bounds.Closed(j.settings.Tolerance, o.absolute); {
-	case r.Certified && r.Status == splitting.IterationLimit:
+	switch r.Certified = bounds.Closed(j.settings.Tolerance, o.Absolute); {
+	case r.Certified && engine.StoppedEarly(r.Status):
 		r.Status = splitting.Optimal
 	case !r.Certified && r.Status == splitting.Optimal && !math.IsInf(bounds.Lower, -1) && bounds.Width() > noise:
 		r.Status, r.Reason = splitting.NumericalError, "rounding errors keep the bounds further apart than the tolerance; choose a wider one"
 	}
-	r.LowerBound, r.UpperBound = bounds.InSense(p.Model.Sense)
-	r.Gap, r.Elapsed = bounds.Gap(), time.Since(j.began)
+	o.Bounds = bounds
+	r.Progress = j.progress(o.Progress)
 	return r, nil
 }

@@ -20,8 +20,8 @@ type Block interface {
 	Guess(x, worth []float64) error
 	// Prox solves a [Request].
 	Prox(ctx context.Context, r *Request, a *Answer) error
-	// Price minimises the Lagrangian f + price·g, or if costless price·g alone.
-	Price(ctx context.Context, price []float64, costless bool, a *Answer) error
+	// Lagrangian minimises f + price·g, or if costless price·g alone.
+	Lagrangian(ctx context.Context, price []float64, costless bool, a *Answer) error
 	// Evaluate makes the rest of a point agree with its X, if the block can.
 	Evaluate(p Point) error
 	// Violation is the largest by which x misses the block's own rows and
@@ -40,10 +40,12 @@ type Shape struct {
 	Variables, Extra, Duals int
 	// Absorbs means that its level in an inequality may exceed its usage.
 	Absorbs bool
-	// Prices means that it has Price, and Proves that Price can be costless.
+	// Prices means that it has Lagrangian, and Proves that that can be costless.
 	Prices, Proves bool
 	// Opaque means that it is no linear or quadratic program.
 	Opaque bool
+	// Far, if not 0, is the size from which a model's subproblems leave its limits out.
+	Far float64
 }
 
 // Slot returns the place of a linking row in Rows.
@@ -116,14 +118,14 @@ type Status int
 // The ends of a subproblem.
 const (
 	Solved Status = iota
-	// Ray, from Price only, means no minimum: the answer has a point and a ray.
+	// Ray, from Lagrangian only, means no minimum: the answer has a point and a ray.
 	Ray
 	// Failed is a numerical breakdown.
 	Failed
-	// Endless means that the cost falls without limit at a fixed usage.
-	Endless
-	// Empty means that the block's own set is empty.
-	Empty
+	// Unbounded means that the cost falls without limit at a fixed usage.
+	Unbounded
+	// Infeasible means that the block's own set is empty.
+	Infeasible
 )
 
 // Answer receives a solution, in vectors that the caller provides. They are
@@ -135,7 +137,7 @@ type Answer struct {
 	Level []float64
 	// Duals are the derivatives of the minimum by the block's own right-hand sides.
 	Duals []float64
-	// Bound, from Price, is at most the minimum, and may be −Inf.
+	// Bound, from Lagrangian, is at most the minimum, and may be −Inf.
 	Bound float64
 	// Miss, from Prox, is the relative error that an unfinished solve leaves.
 	Miss float64

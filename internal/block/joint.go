@@ -37,21 +37,30 @@ func NewJoint(blocks []Block) *Joint {
 		s.Variables, s.Duals, s.Extra = s.Variables+own.Variables, s.Duals+own.Duals, s.Extra+1+len(own.Rows)
 		s.Prices, s.Proves, s.Opaque = s.Prices && own.Prices, s.Proves && own.Proves, s.Opaque || own.Opaque
 	}
-	slices.SortStableFunc(j.order, func(a, b int) int { return kindOf(blocks[a]) - kindOf(blocks[b]) })
+	slices.SortStableFunc(j.order, func(a, b int) int { return int(kindOf(blocks[a]) - kindOf(blocks[b])) })
 	for _, k := range j.order {
 		j.members = append(j.members, blocks[k])
 	}
 	return j
 }
 
-func kindOf(a Block) int {
+// kind orders the parts.
+type kind int
+
+const (
+	modelKind kind = iota
+	smoothKind
+	otherKind
+)
+
+func kindOf(a Block) kind {
 	switch a.(type) {
 	case *Model:
-		return 0
+		return modelKind
 	case *Smooth:
-		return 1
+		return smoothKind
 	}
-	return 2
+	return otherKind
 }
 
 // Shape implements [Block].
@@ -177,10 +186,10 @@ func (j *Joint) Separate(whole Point, duals []float64) ([]*Answer, error) {
 	x, next := whole.X, 0
 	for k, member := range j.members {
 		a := NewAnswer(member.Shape())
-		for j.parts[next].Block != member && kindOf(member) == 2 {
+		for j.parts[next].Block != member && kindOf(member) == otherKind {
 			next++
 		}
-		if kindOf(member) == 2 {
+		if kindOf(member) == otherKind {
 			j.parts[next].extract(whole, a.Point)
 		}
 		x, duals = x[copy(a.Point.X, x):], duals[copy(a.Duals, duals):]

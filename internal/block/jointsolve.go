@@ -13,6 +13,8 @@ const (
 	maxSweeps = 200
 	// settled is the relative change of the marginal prices that ends the passes.
 	settled = 1e-11
+	// roundedLevel is the share of a level that counts in the prices' size, where all else vanishes.
+	roundedLevel = 1e-4
 )
 
 // Prox implements [Block]. Only a smooth penalty ties the parts together, so
@@ -48,7 +50,7 @@ func (j *Joint) Prox(ctx context.Context, r *Request, a *Answer) error {
 				if n > 0 {
 					moved += own.Penalty[k] * math.Abs((t-before[k])*t)
 				}
-				size += (math.Abs(own.Price[k]) + own.Penalty[k]*(math.Abs(t-own.Target[k])+1e-4*math.Abs(t))) * math.Abs(t)
+				size += (math.Abs(own.Price[k]) + own.Penalty[k]*(math.Abs(t-own.Target[k])+roundedLevel*math.Abs(t))) * math.Abs(t)
 			}
 		}
 		if moved <= settled*size {
@@ -66,15 +68,15 @@ func (p *part) addLevel(level []float64, sign float64) {
 	}
 }
 
-// Price implements [Block].
-func (j *Joint) Price(ctx context.Context, price []float64, costless bool, a *Answer) error {
+// Lagrangian implements [Block].
+func (j *Joint) Lagrangian(ctx context.Context, price []float64, costless bool, a *Answer) error {
 	worst := Solved
 	a.Bound, a.Work = 0, 0
 	for _, p := range j.parts {
 		for k, slot := range p.slots {
 			p.request.Price[k] = price[slot]
 		}
-		if err := p.Price(ctx, p.request.Price, costless, p.answer); err != nil {
+		if err := p.Lagrangian(ctx, p.request.Price, costless, p.answer); err != nil {
 			return err
 		}
 		worst, a.Bound, a.Work = max(worst, p.answer.Status), a.Bound+p.answer.Bound, a.Work+p.answer.Work
@@ -89,11 +91,11 @@ func (j *Joint) Price(ctx context.Context, price []float64, costless bool, a *An
 
 // blame takes the name of the first member whose own set is empty, if that is the status.
 func (j *Joint) blame(ctx context.Context, status Status) error {
-	for k := 0; status == Empty && k < len(j.members); k++ {
+	for k := 0; status == Infeasible && k < len(j.members); k++ {
 		s := j.members[k].Shape()
 		zeros, a := make([]float64, len(s.Rows)), NewAnswer(s)
 		r := Request{Price: zeros, Target: zeros, Penalty: slices.Repeat([]float64{1}, len(zeros))}
-		if err := j.members[k].Prox(ctx, &r, a); err != nil || a.Status == Empty {
+		if err := j.members[k].Prox(ctx, &r, a); err != nil || a.Status == Infeasible {
 			j.shape.Name = s.Name
 			return err
 		}

@@ -21,7 +21,7 @@ type Model struct {
 	own      *qp.Problem
 	coupling linear
 	// Each kind of subproblem keeps its own warm start.
-	prox, priced, costless *solver.Solver
+	prox, priced, costless solver.Solver
 	matrix                 *mat.SymDense // that prox was built for
 	stride                 float64       // the length of the last walk
 	activity               []float64     // of the own rows, in overshoot
@@ -98,6 +98,10 @@ func (m *Model) extended(matrix *mat.SymDense) *qp.Problem {
 		RowLower: slices.Concat(own.RowLower, make([]float64, k)),
 		RowUpper: slices.Concat(own.RowUpper, make([]float64, k)),
 	}
+	if far := m.shape.Far; far > 0 {
+		leaveOut(p.Lower, p.Upper, far)
+		leaveOut(p.RowLower, p.RowUpper, far)
+	}
 	a := appendEntries(appendEntries(nil, &own.A, 0, 0), &m.coupling.Sparse, rows, 0)
 	q := appendEntries(nil, &own.Q, 0, 0)
 	for s, sign := range m.shape.Signs {
@@ -115,4 +119,15 @@ func (m *Model) extended(matrix *mat.SymDense) *qp.Problem {
 		p.Q = model.NewSparse(n+k, q)
 	}
 	return p
+}
+
+func leaveOut(lower, upper []float64, far float64) {
+	for k := range lower {
+		if lower[k] <= -far && upper[k] > -far {
+			lower[k] = math.Inf(-1)
+		}
+		if upper[k] >= far && lower[k] < far {
+			upper[k] = math.Inf(1)
+		}
+	}
 }

@@ -12,6 +12,19 @@ import (
 	"github.com/phedge/phedge/model"
 )
 
+const (
+	// A slope beyond trueSlope times its terms is followed for farReach times the
+	// variable's size. Any other may be rounding, and is followed only towards zero.
+	// A row's multiplier is followed for rowReach times the row's value.
+	trueSlope, farReach, rowReach = 1e-6, 1e3, 10
+	// flat is the curvature, relative to its terms, that rounding explains.
+	flat = 1e-12
+	// Each walk along a ray is widening times the last, up to longestWalk.
+	widening, longestWalk = 4, 1e15
+	// A solve counts as callWork more, and entryWork for each number of its point.
+	callWork, entryWork = 200, 10
+)
+
 // Prox implements [Block].
 func (m *Model) Prox(ctx context.Context, r *Request, a *Answer) error {
 	// A vertex is a better start than a cold one, where every proximal variable is free.
@@ -19,7 +32,7 @@ func (m *Model) Prox(ctx context.Context, r *Request, a *Answer) error {
 		m.prox = m.priced.Clone()
 	}
 	if m.prox == nil || r.Matrix != m.matrix {
-		var basis solver.Basis
+		var basis qp.Basis
 		if before := cmp.Or(m.prox, m.priced); before != nil {
 			before.Save(&basis)
 		}
@@ -42,7 +55,7 @@ func (m *Model) Prox(ctx context.Context, r *Request, a *Answer) error {
 	}
 	s, err := m.solve(ctx, m.prox, a)
 	if a.Status == Ray {
-		a.Status = Endless
+		a.Status = Unbounded
 	}
 	if a.Status == Solved {
 		// The closed form is exact, where the interior-point method leaves a level off its bound.
@@ -69,8 +82,8 @@ func (m *Model) penalise(k int, penalty, free float64) {
 	}
 }
 
-// Price implements [Block].
-func (m *Model) Price(ctx context.Context, price []float64, costless bool, a *Answer) error {
+// Lagrangian implements [Block].
+func (m *Model) Lagrangian(ctx context.Context, price []float64, costless bool, a *Answer) error {
 	chosen := &m.priced
 	if costless {
 		chosen = &m.costless
@@ -119,15 +132,14 @@ func (m *Model) overshoot(price []float64, weight float64, a *Answer) (sum float
 			slope, size = slope-values[k]*a.Duals[i], size+math.Abs(values[k]*a.Duals[i])
 			m.activity[i] += values[k] * v
 		}
-		// A slope that may be rounding is followed only towards zero.
 		reach := 0.0
-		if math.Abs(slope) > 1e-6*size {
-			reach = 1e3 * max(1, math.Abs(v))
+		if math.Abs(slope) > trueSlope*size {
+			reach = farReach * max(1, math.Abs(v))
 		}
 		sum += fall(slope, v, p.Lower[j], p.Upper[j], reach)
 	}
 	for i, v := range m.activity {
-		sum += fall(a.Duals[i], v, p.RowLower[i], p.RowUpper[i], 10*math.Abs(v))
+		sum += fall(a.Duals[i], v, p.RowLower[i], p.RowUpper[i], rowReach*math.Abs(v))
 	}
 	return sum
 }
@@ -154,7 +166,7 @@ func (m *Model) curves(direction []float64) bool {
 			sum += values[k] * direction[i]
 			size += math.Abs(values[k] * direction[i])
 		}
-		if math.Abs(sum) > 1e-12*size {
+		if math.Abs(sum) > flat*size {
 			return true
 		}
 	}
@@ -163,16 +175,16 @@ func (m *Model) curves(direction []float64) bool {
 
 // walk replaces a ray that has no linear cost by a point far along it.
 func (m *Model) walk(a *Answer) {
-	m.stride = max(4*m.stride, floats.Norm(a.Point.X, math.Inf(1)), 1)
-	floats.AddScaled(a.Point.X, min(m.stride, 1e15)/floats.Norm(a.Ray.X, math.Inf(1)), a.Ray.X)
+	m.stride = max(widening*m.stride, floats.Norm(a.Point.X, math.Inf(1)), 1)
+	floats.AddScaled(a.Point.X, min(m.stride, longestWalk)/floats.Norm(a.Ray.X, math.Inf(1)), a.Ray.X)
 	a.Status = Solved
 	m.evaluate(a.Point)
 }
 
-func (m *Model) solve(ctx context.Context, with *solver.Solver, a *Answer) (*qp.Solution, error) {
+func (m *Model) solve(ctx context.Context, with solver.Solver, a *Answer) (*qp.Solution, error) {
 	before := with.Work()
 	s := with.Solve(ctx)
-	a.Work, a.Miss = float64(with.Work()-before)+float64(200+10*m.shape.Length()), 0
+	a.Work, a.Miss = float64(with.Work()-before)+float64(callWork+entryWork*m.shape.Length()), 0
 	switch s.Status {
 	case qp.Optimal:
 		a.Status = Solved
@@ -180,7 +192,7 @@ func (m *Model) solve(ctx context.Context, with *solver.Solver, a *Answer) (*qp.
 	case qp.Unbounded:
 		a.Status = Ray
 	case qp.Infeasible:
-		a.Status = Empty
+		a.Status = Infeasible
 		return s, nil
 	case qp.Failed, qp.Stopped:
 		a.Status = Failed

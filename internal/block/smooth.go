@@ -34,9 +34,9 @@ type Smooth struct {
 	level, marginal []float64
 	noise           []float64 // by slot: the size of a marginal price, with its rounding error
 	prox, priced    *lbfgs.Minimiser
-	// extent is the largest decision so far, and horizon how far Price looks.
+	// extent is the largest decision so far, and horizon how far Lagrangian looks.
 	extent, horizon float64
-	// far is where Price last ended, if that was at the horizon.
+	// far is where Lagrangian last ended, if that was at the horizon.
 	far []float64
 }
 

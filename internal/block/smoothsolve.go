@@ -11,11 +11,23 @@ import (
 	"github.com/phedge/phedge/internal/solver/lbfgs"
 )
 
+const (
+	// noiseShare of a term's size is taken for its rounding error in a slope.
+	noiseShare = 1e-3
+	// A slope within flatSlope times its terms leads nowhere, as in a linear program.
+	flatSlope = 1e-9
+	// The horizon starts at nearHorizon times the largest decision, and widens up to
+	// farHorizon times it. Points within samePoint times the horizon are one.
+	nearHorizon, farHorizon, samePoint = 100, 1e9, 1e-3
+	// evaluationWork counts for each number of a point, in a call of the functions.
+	evaluationWork = 40
+)
+
 // Prox implements [Block]. With a diagonal penalty the slack of each row has a
 // closed form; with a matrix the slacks are further variables.
 func (s *Smooth) Prox(ctx context.Context, r *Request, a *Answer) error {
 	if s.empty() {
-		a.Status = Empty
+		a.Status = Infeasible
 		return nil
 	}
 	n := s.shape.Variables
@@ -42,7 +54,7 @@ func (s *Smooth) Prox(ctx context.Context, r *Request, a *Answer) error {
 				s.marginal[k], s.noise[k] = 0, 0
 				continue
 			}
-			s.noise[k] = math.Abs(s.marginal[k]) + 1e-3*(math.Abs(r.Price[k])+r.Penalty[k]*s.at.Terms[k])
+			s.noise[k] = math.Abs(s.marginal[k]) + noiseShare*(math.Abs(r.Price[k])+r.Penalty[k]*s.at.Terms[k])
 		}
 		s.differentiate(1, gradient, size)
 		for k := range v[n:] {
@@ -52,7 +64,7 @@ func (s *Smooth) Prox(ctx context.Context, r *Request, a *Answer) error {
 			pull := r.Weight * (v[j] - centre)
 			value += pull * (v[j] - centre) / 2
 			gradient[j] += pull
-			size[j] += math.Abs(pull) + 1e-3*r.Weight*math.Abs(centre)
+			size[j] += math.Abs(pull) + noiseShare*r.Weight*math.Abs(centre)
 		}
 		return value, nil
 	})
@@ -60,7 +72,7 @@ func (s *Smooth) Prox(ctx context.Context, r *Request, a *Answer) error {
 		return err
 	}
 	if status == lbfgs.Unbounded {
-		a.Status = Endless
+		a.Status = Unbounded
 		return nil
 	}
 	s.extent = max(s.extent, lbfgs.Largest(a.Point.X))
@@ -79,22 +91,22 @@ func (s *Smooth) setLevel(r *Request, usage, slacks []float64) {
 	}
 }
 
-// Price implements [Block]. Where a bound is absent it looks as far as a
+// Lagrangian implements [Block]. Where a bound is absent it looks as far as a
 // horizon that is well beyond all decisions so far. A point there proves no bound.
-func (s *Smooth) Price(ctx context.Context, price []float64, costless bool, a *Answer) error {
+func (s *Smooth) Lagrangian(ctx context.Context, price []float64, costless bool, a *Answer) error {
 	if s.empty() {
-		a.Status = Empty
+		a.Status = Infeasible
 		return nil
 	}
 	if s.priced == nil {
 		s.priced = lbfgs.New(s.inside(), slices.Clone(s.lower), slices.Clone(s.upper))
-		s.horizon = 100 * max(1, lbfgs.Largest(s.priced.X))
+		s.horizon = nearHorizon * max(1, lbfgs.Largest(s.priced.X))
 	}
 	m, weight := s.priced, 1.0
 	if costless {
 		weight = 0
 	}
-	s.horizon = min(max(s.horizon, 100*s.extent), lbfgs.Far/10)
+	s.horizon = min(max(s.horizon, nearHorizon*s.extent), lbfgs.Far/widening)
 	for j := range m.X {
 		if math.IsInf(s.lower[j], -1) {
 			m.Lower[j] = -s.horizon
@@ -112,8 +124,7 @@ func (s *Smooth) Price(ctx context.Context, price []float64, costless bool, a *A
 		}
 		s.differentiate(weight, gradient, size)
 		for j, g := range gradient {
-			// As in a linear program, a slope within rounding of 0 leads nowhere.
-			if math.Abs(g) <= 1e-9*size[j] && (g > 0 && math.IsInf(s.lower[j], -1) || g < 0 && math.IsInf(s.upper[j], 1)) {
+			if math.Abs(g) <= flatSlope*size[j] && (g > 0 && math.IsInf(s.lower[j], -1) || g < 0 && math.IsInf(s.upper[j], 1)) {
 				gradient[j] = 0
 			}
 		}
@@ -127,10 +138,10 @@ func (s *Smooth) Price(ctx context.Context, price []float64, costless bool, a *A
 
 // bound is the least value of the Lagrangian's tangent plane over the box,
 // which convexity puts below the minimum. Towards an absent bound the slope of
-// a converged point is rounding error, and is charged over ten times x's size.
+// a converged point is rounding error, and is charged over rowReach times x's size.
 func (s *Smooth) bound(converged bool) float64 {
 	m := s.priced
-	bound, reach := m.Value, 10*max(s.extent, lbfgs.Largest(m.X))
+	bound, reach := m.Value, rowReach*max(s.extent, lbfgs.Largest(m.X))
 	for j, g := range m.Gradient {
 		end, seen := s.lower[j], m.Lower[j]
 		if g < 0 {
@@ -156,8 +167,8 @@ func (s *Smooth) bound(converged bool) float64 {
 // the same point comes up twice, since far points are hard on the master.
 func (s *Smooth) turnBack() {
 	x := s.priced.X
-	if s.far != nil && floats.Distance(s.far, x, math.Inf(1)) <= 1e-3*s.horizon && s.horizon < 1e9*max(1, s.extent) {
-		s.horizon *= 4
+	if s.far != nil && floats.Distance(s.far, x, math.Inf(1)) <= samePoint*s.horizon && s.horizon < farHorizon*max(1, s.extent) {
+		s.horizon *= widening
 	}
 	s.far = append(s.far[:0], x...)
 	copy(x, s.inside())
@@ -170,7 +181,7 @@ func (s *Smooth) minimise(ctx context.Context, m *lbfgs.Minimiser, a *Answer, f 
 		return status, cmp.Or(err, s.outside())
 	}
 	a.Status, a.Miss = Solved, 0
-	a.Work = float64(m.Evaluations-before+1) * float64(300+40*s.shape.Length())
+	a.Work = float64(m.Evaluations-before+1) * float64(callWork+evaluationWork*s.shape.Length())
 	if status == lbfgs.Unfinished {
 		a.Miss = m.Miss()
 	}

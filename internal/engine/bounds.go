@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"math"
 
 	"github.com/phedge/phedge/model"
@@ -43,8 +44,11 @@ func (b Bounds) Gap() float64 {
 	if width == 0 || math.IsInf(width, 1) {
 		return width
 	}
-	return width / max(math.Abs(b.Upper), 1e-10*width)
+	return width / max(math.Abs(b.Upper), width/widestGap)
 }
+
+// widestGap keeps the gap finite beside a plan that costs nothing.
+const widestGap = 1e10
 
 // Closed reports whether the bounds meet either tolerance.
 func (b Bounds) Closed(relative, absolute float64) bool {
@@ -60,3 +64,19 @@ func (b Bounds) InSense(sense model.Sense) (lower, upper float64) {
 	}
 	return lower, b.Upper
 }
+
+// Tolerances say how close the bounds must come: either one is enough.
+type Tolerances struct {
+	// Absolute is 0 for the default, and negative for none.
+	Relative, Absolute float64
+}
+
+// AbsoluteFor returns the absolute tolerance of a problem whose costs have that
+// size. The default shrinks with small costs, which it would otherwise swallow.
+func (t Tolerances) AbsoluteFor(costs float64) float64 {
+	const usual = 1e-6
+	return max(0, cmp.Or(t.Absolute, usual*min(1, costs)))
+}
+
+// ViolationLimit is the relative violation of a row or bound past which a plan proves nothing.
+const ViolationLimit = 1e-6

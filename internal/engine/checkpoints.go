@@ -4,8 +4,8 @@ import (
 	"github.com/phedge/phedge/internal/parallel"
 )
 
-// Environment is what the command adds to a solve. The zero value is one process
-// without checkpoints.
+// Environment is what the command adds to a solve. Without a communicator
+// the process is alone, and without checkpoints it keeps none.
 type Environment struct {
 	Communicator parallel.Communicator
 	Checkpoints  Checkpoints

@@ -16,6 +16,7 @@ var layers = [][]string{
 	{"io"},
 	{"augdecomp"},
 	{"decomposition"},
+	{"internal/methods"},
 	{"internal/tree"},
 	{"internal/block"},
 	{"internal/engine"},

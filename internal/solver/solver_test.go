@@ -33,6 +33,9 @@ func requireOptimum(t *testing.T, what string, got *qp.Solution, want float64) {
 	if got.Status != qp.Optimal || math.Abs(got.Objective-want) > 1e-7*(1+math.Abs(want)) {
 		t.Fatalf("%s: %v at %v, want %v", what, got.Status, got.Objective, want)
 	}
+	if got.Bound > got.Objective || got.Bound < want-1e-6*(1+math.Abs(want)) {
+		t.Fatalf("%s: the dual bound is %v, at an optimum of %v", what, got.Bound, want)
+	}
 }
 
 func TestTheMethodsAgree(t *testing.T) {
@@ -46,10 +49,10 @@ func TestTheMethodsAgree(t *testing.T) {
 		active, inner := solver.New(p, solver.ActiveSet), solver.New(p, solver.InteriorPoint)
 		for range 4 {
 			j, k, v := r.IntN(len(p.Cost)), r.IntN(len(p.A.Value)), r.NormFloat64()
-			for _, s := range []*solver.Solver{active, inner} {
+			for _, s := range []solver.Solver{active, inner} {
 				s.SetProximal(j, v*v, 3*v)
 				s.SetCoefficient(k, v)
-				s.SetExtraRows([]solver.Row{{Index: []int32{int32(j)}, Value: []float64{1e3 * v}, Lower: -500, Upper: 900}})
+				s.SetExtraRows([]qp.Row{{Index: []int32{int32(j)}, Value: []float64{1e3 * v}, Lower: -500, Upper: 900}})
 			}
 			before := inner.Work()
 			requireOptimum(t, "changed", inner.Solve(t.Context()), active.Solve(t.Context()).Objective)
@@ -69,8 +72,9 @@ func TestInteriorPointTakesOverManyFreeDirections(t *testing.T) {
 		s.SetCost(j, 1)
 		s.SetProximal(j, 1, 3)
 	}
-	if s.Clone().Method.Solve(t.Context()).Status != qp.Failed {
-		t.Fatal("the active-set method did not give way")
+	// The active-set method would take an iteration for each direction.
+	answer := s.Solve(t.Context())
+	if requireOptimum(t, "takeover", answer, 2.5*n); answer.Iterations > n/10 {
+		t.Fatalf("the active-set method did not give way: %d iterations", answer.Iterations)
 	}
-	requireOptimum(t, "takeover", s.Solve(t.Context()), 2.5*n)
 }

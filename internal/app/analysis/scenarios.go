@@ -75,7 +75,7 @@ func (r realisation) address(place scenario.Place, k int) *float64 {
 type seer struct {
 	realisation
 	problem *scenario.Problem
-	solver  *solver.Solver
+	solver  solver.Solver
 	values  []float64
 }
 
@@ -83,19 +83,8 @@ func newSeer(p *scenario.Problem, choice decomposition.Solver) *seer {
 	s := &seer{realisation: newRealisation(p), problem: p, values: make([]float64, len(p.Places))}
 	core := qp.FromModel(s.model)
 	core.A.Value = slices.Clone(core.A.Value)
-	s.solver = solver.New(core, solverKind(choice))
+	s.solver = solver.New(core, solver.Kind(choice))
 	return s
-}
-
-func solverKind(choice decomposition.Solver) solver.Kind {
-	switch choice {
-	case decomposition.ActiveSet:
-		return solver.ActiveSet
-	case decomposition.InteriorPoint:
-		return solver.InteriorPoint
-	default:
-		return solver.Auto
-	}
 }
 
 // optimum returns a scenario's optimum in the model's sense: NaN if it is

@@ -165,7 +165,7 @@ func (a *analyst) vss(ctx context.Context) (estimate, error) {
 	}
 	plan := make([]float64, len(mean.Variables))
 	if a.workers.Rank() == 0 {
-		switch answer := solver.Once(ctx, qp.FromModel(mean), solverKind(a.settings.Solver), 0); answer.Status {
+		switch answer := solver.Once(ctx, qp.FromModel(mean), solver.Kind(a.settings.Solver), 0); answer.Status {
 		case qp.Optimal:
 			copy(plan, answer.X)
 		case qp.Infeasible, qp.Unbounded:

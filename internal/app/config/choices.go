@@ -8,11 +8,18 @@ import (
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/base/enum"
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/methods"
 	"github.com/phedge/phedge/splitting"
 )
 
-var methods = []decomposition.Method{
-	decomposition.ProgressiveHedging, decomposition.SALA, decomposition.ADA, decomposition.CuttingPlanes, decomposition.Extensive,
+// offered returns the methods that a config may choose.
+func offered() (list []decomposition.Method) {
+	for k, m := range methods.All {
+		if !m.ForPrograms {
+			list = append(list, decomposition.Method(k))
+		}
+	}
+	return list
 }
 
 // Method returns the name of the method: the one chosen, or the problem's default.
@@ -21,7 +28,8 @@ func (c *Config) Method() string { return c.Settings.Method.String() }
 // Splits reports whether the method iterates with a penalty, and so can be
 // accelerated and checkpointed.
 func (c *Config) Splits() bool {
-	return c.Settings.Method != decomposition.Extensive && c.Settings.Method != decomposition.CuttingPlanes
+	m := methods.All[c.Settings.Method]
+	return !m.Whole && !m.Cuts
 }
 
 // Analysis is a figure that takes further solves.

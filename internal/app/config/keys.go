@@ -54,7 +54,7 @@ func (c *Config) problemKeys() []key {
 func (c *Config) solveKeys() []key {
 	s := &c.Settings
 	return []key{
-		{"method", choice(&s.Method, methods), "The default is ph with scenarios, sala with blocks and extensive with neither."},
+		{"method", choice(&s.Method, offered()), "The default is ph with scenarios, sala with blocks and extensive with neither."},
 		{"solver", choice(&s.Solver, solvers), "Who solves the subproblems or the extensive form."},
 		{"tolerance", number(&s.Tolerance, "a number between 0 and 1, such as 1e-4", schema{ExclusiveMinimum: new(0.0), ExclusiveMaximum: new(1.0)}),
 			"The relative gap that ends a run. The default is 1e-4."},

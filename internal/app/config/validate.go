@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/methods"
 )
 
 // validate checks the keys against each other, and settles the method.
@@ -64,12 +65,12 @@ func (c *Config) validateProblem() error {
 }
 
 func (c *Config) validateMethod() error {
-	switch m, blocks := c.Settings.Method, c.Has("blocks"); {
-	case m == decomposition.ProgressiveHedging && blocks:
-		return c.Fault("method", "ph needs scenarios, and this problem has blocks", "use sala, ada, cutting-plane or extensive")
-	case m == decomposition.CuttingPlanes && c.Stochastic():
-		return c.Fault("method", "cutting-plane needs blocks, and this problem has scenarios", "use ph, sala, ada or extensive")
-	case m != decomposition.Extensive && !blocks && !c.Stochastic():
+	switch m, blocks := methods.All[c.Settings.Method], c.Has("blocks"); {
+	case blocks && !m.SolvesBlocks() && !m.Whole:
+		return c.Fault("method", m.Name+" needs scenarios, and this problem has blocks", "use sala, ada, cutting-plane or extensive")
+	case c.Stochastic() && !m.SolvesTrees():
+		return c.Fault("method", m.Name+" needs blocks, and this problem has scenarios", "use ph, sala, ada or extensive")
+	case !m.Whole && !blocks && !c.Stochastic():
 		return c.Fault("method", c.Method()+" needs a problem in parts, and this one has neither `scenarios` nor `blocks`", "add one of them, or use extensive")
 	}
 	for _, key := range []string{"penalty", "acceleration", "relaxation", "cuts", "checkpoint_every"} {

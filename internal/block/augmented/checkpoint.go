@@ -19,56 +19,64 @@ type piece struct {
 
 // pieces lists the state. The master's columns and the accelerator's memory are
 // left out: they build up again in a few iterations.
-func (e *solve) pieces(numbers, automatic []float64) []piece {
-	z, at := e.split(e.state), e.offset
+func (e *bounder) pieces(numbers, automatic, iterate []float64) []piece {
+	z, at := e.method.split(iterate), e.offset
 	return []piece{
 		{"blocks/numbers", 0, numbers, true},
 		{"blocks/automatic", 0, automatic, true},
 		{"blocks/sizes", 0, e.firstSize, true},
 		{"blocks/centre", 0, e.centre, true},
 		{"blocks/prices", 0, e.common, true},
-		{"blocks/allocation", at.slots, z.allocation, false},
-		{"blocks/common", at.slots, z.common, false},
-		{"blocks/own", at.slots, z.own, false},
-		{"blocks/x", at.variables, z.x, false},
-		{"blocks/penalty", at.slots, e.penalty, false},
-		{"blocks/first-penalty", at.slots, e.firstPenalties, false},
+		{"blocks/allocation", at.slots, z.Allocation, false},
+		{"blocks/common", at.slots, z.Common, false},
+		{"blocks/own", at.slots, z.Own, false},
+		{"blocks/x", at.variables, z.X, false},
+		{"blocks/penalty", at.slots, e.method.penalty, false},
+		{"blocks/first-penalty", at.slots, e.method.firstPenalties, false},
 		{"blocks/iterate", at.sheet, e.iterate, false},
-		{"blocks/best", at.sheet, e.best, false},
-		{"blocks/duals", at.duals, e.bestDuals, false},
+		{"blocks/best", at.sheet, e.incumbent, false},
+		{"blocks/duals", at.duals, e.centreDuals, false},
 	}
 }
 
-func (e *solve) save() error {
-	p := e.progress
-	numbers := []float64{float64(p.Iterations), p.Lower, p.Upper, e.firstCost, float64(e.updates), e.stepWork, e.boundWork, float64(e.loosened), e.firstReach}
-	return e.checkpoints.Save(func(put engine.Put) {
-		for _, v := range e.pieces(numbers, e.automatic.State()) {
-			if !v.shared || e.workers.Rank() == 0 {
-				engine.PutVector(put, v.name, v.offset, v.data)
-			}
+// Save stores the credit as the work of the steps, against none of the bounds.
+func (e *bounder) Save(put engine.Put, c engine.Counters, z []float64) {
+	m := e.method
+	numbers := []float64{float64(c.Iterations), e.Lower, e.Upper, e.firstCost, float64(m.updates), c.Credit, 0, float64(m.loosened), e.firstReach}
+	if z == nil {
+		z = m.z
+	}
+	for _, v := range e.pieces(numbers, m.automatic.State(), z) {
+		if !v.shared || e.workers.Rank() == 0 {
+			engine.PutVector(put, v.name, v.offset, v.data)
 		}
-	})
+	}
 }
 
-func (e *solve) resume(ctx context.Context) error {
-	numbers, automatic := make([]float64, 9), e.automatic.State()
-	var err error
-	for _, v := range e.pieces(numbers, automatic) {
+func (e *bounder) Restore(ctx context.Context, from engine.Checkpoints) (c engine.Counters, z []float64, err error) {
+	var n [9]float64
+	m := e.method
+	automatic := m.automatic.State()
+	err = e.prepare(ctx)
+	for _, v := range e.pieces(n[:], automatic, m.z) {
 		if err == nil && len(v.data) > 0 {
-			err = engine.ReadVector(e.checkpoints, v.name, v.offset, v.data)
+			err = engine.ReadVector(from, v.name, v.offset, v.data)
 		}
 	}
 	if err := parallel.Agree(e.workers, err); err != nil {
-		return err
+		return c, nil, err
 	}
-	p := &e.progress
-	p.Iterations, p.Lower, p.Upper, e.firstCost = int(numbers[0]), numbers[1], numbers[2], numbers[3]
-	e.updates, e.stepWork, e.boundWork, e.started = int(numbers[4]), numbers[5], numbers[6], true
-	e.loosened, e.firstReach = int(numbers[7]), numbers[8]
-	e.automatic.Restore(automatic)
+	c = engine.Counters{Iterations: int(n[0]), Steps: int(n[0]), Budget: engine.Budget{Credit: n[5] - n[6], Share: 1}}
+	e.Lower, e.Upper, e.firstCost, m.updates, m.loosened, e.firstReach = n[1], n[2], n[3], int(n[4]), int(n[7]), n[8]
+	e.steps, e.started = c.Steps, true
+	m.automatic.Restore(automatic)
+	return c, m.z, e.rebuild(ctx)
+}
+
+// rebuild derives what a checkpoint leaves out.
+func (e *bounder) rebuild(ctx context.Context) error {
 	if e.Full {
-		e.applyScaling()
+		e.method.applyScaling()
 	}
 	for k := range e.members {
 		e.members[k].reach = largest(e.members[k].point(e.iterate).X)
@@ -76,14 +84,16 @@ func (e *solve) resume(ctx context.Context) error {
 	if err := e.add(&e.totals, e.iterate); err != nil {
 		return err
 	}
-	if err := e.add(&e.bestTotals, e.best); err != nil || !e.prices {
+	if err := e.add(&e.incumbentTotals, e.incumbent); err != nil || !e.lagrangians {
 		return err
 	}
-	if !math.IsInf(p.Upper, 1) {
-		if _, err := e.collect(e.best, false); err != nil {
+	if !math.IsInf(e.Upper, 1) {
+		if _, err := e.collect(e.incumbent, false); err != nil {
 			return err
 		}
 	}
-	_, err = e.price(ctx, e.centre, false)
-	return err
+	if _, err := e.dual(ctx, e.centre, false); err != nil || e.Scheme == nil {
+		return err
+	}
+	return e.precheck(ctx)
 }

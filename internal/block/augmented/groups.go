@@ -24,11 +24,20 @@ type group struct {
 	wire []float64
 }
 
-func (e *solve) newMaster() {
-	// A solution mixes points in at most one group for each row, so more groups
-	// than this would add little.
+const (
+	// A solution mixes points in at most one group for each row, so more groups than
+	// groupsPerRow would add little, unless they are too few to cost anything.
+	leastGroups, groupsPerRow = 200, 4
+	// A first solve is expected to take entryWork for each entry of a column, and may
+	// take pivotWork for each number that each pivot touches.
+	entryWork, pivotWork = 2000, 10
+	// A usage within cancelled times its terms is rounding, and would mislead the master's scaling.
+	cancelled = 1e-14
+)
+
+func (e *bounder) newMaster() {
 	n := len(e.Blocks)
-	e.groups = make([]group, min(n, max(200, 4*len(e.Rows))))
+	e.groups = make([]group, min(n, max(leastGroups, groupsPerRow*len(e.Rows))))
 	rows, total := make([][]int, len(e.groups)), 0
 	for k := range e.groups {
 		g := &e.groups[k]
@@ -60,12 +69,12 @@ func (e *solve) newMaster() {
 	// The simplex method takes about a pivot for each row and group, and a
 	// pivot may touch all of them.
 	size := float64(len(e.Rows) + len(e.groups))
-	e.masterRisk, e.masterWork = 10*size*(size+float64(total)), 2000*float64(total)
+	e.masterRisk, e.masterWork = pivotWork*size*(size+float64(total)), entryWork*float64(total)
 }
 
 // collect gives the master each group's sum of a sheet of points, or of the rays
 // in the last answers. It reports whether any improves the master's solution.
-func (e *solve) collect(sheet []float64, rays bool) (cuts bool, err error) {
+func (e *bounder) collect(sheet []float64, rays bool) (cuts bool, err error) {
 	clear(e.wire)
 	for _, g := range e.groups {
 		places := g.places
@@ -79,8 +88,7 @@ func (e *solve) collect(sheet []float64, rays bool) (cuts bool, err error) {
 			p := m.point(sheet)
 			g.wire[1] += *p.Cost
 			for s, u := range p.Usage {
-				// What is left when terms cancel would mislead the master's scaling.
-				if u > 1e-14*p.Terms[s] || u < -1e-14*p.Terms[s] {
+				if u > cancelled*p.Terms[s] || u < -cancelled*p.Terms[s] {
 					g.wire[2+places[s]] += u
 				}
 			}
@@ -101,7 +109,7 @@ func (e *solve) collect(sheet []float64, rays bool) (cuts bool, err error) {
 }
 
 // combine offers the master's combination of columns as a plan.
-func (e *solve) combine(ctx context.Context) error {
+func (e *bounder) combine(ctx context.Context) error {
 	clear(e.trial)
 	for _, c := range e.master.Columns() {
 		if span := e.groups[c.Group].sheet; c.Weight > 0 {
@@ -113,7 +121,7 @@ func (e *solve) combine(ctx context.Context) error {
 		err = e.add(&e.pricedTotals, e.trial)
 	}
 	if err == nil {
-		e.offer(e.trial, &e.pricedTotals)
+		err = e.offer(e.trial, &e.pricedTotals)
 	}
 	return err
 }

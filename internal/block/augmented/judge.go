@@ -1,85 +1,117 @@
 package augmented
 
 import (
+	"cmp"
 	"context"
 	"math"
 
-	"github.com/phedge/phedge/splitting"
+	"github.com/phedge/phedge/internal/engine"
 )
 
-// settled reports whether the residuals alone put the iterate within tolerance,
-// with a wide margin since they only estimate its error.
-func (e *solve) settled() bool {
-	small := max(1e-12, min(1e-6, e.Tolerance/100))
-	allowed := max(e.Tolerance*math.Abs(e.Constant+e.totals.cost()), e.absolute(&e.totals))
-	return e.progress.Primal <= small && e.progress.Dual <= small && e.motion <= small && e.doubt <= allowed/10
+// judge is what the verdict remembers from step to step.
+type judge struct {
+	// steps counts them. Of these, settledSteps had a settled iterate, first at firstSettled.
+	steps, settledSteps, firstSettled int
+	// polishUntil is the last step of polishing, or 0 before the gap closes.
+	polishUntil int
+	// preferIterate and preferCommon make the result the iterate's, not the bounds'.
+	preferIterate, preferCommon bool
 }
 
-// judge ends the solve if the bounds or the iterates allow a verdict.
-func (e *solve) judge(ctx context.Context) error {
-	p := &e.progress
-	if err := e.crossed(); err != nil {
-		return err
+const (
+	// Residuals only estimate an iterate's error. It is settled once they are within
+	// residualShare of the tolerance, and in any case smallResidual, and its doubt is
+	// within doubtShare of the tolerance.
+	residualShare, smallResidual, doubtShare = 0.01, 1e-6, 0.1
+	// After so many settled steps the engine has tried three times for bounds at any cost.
+	triedHard = 6
+	// Residuals cannot fall much below stuck.
+	stuck = 1e-11
+	// Polishing may double the steps so far, and take polishSteps more.
+	polishSteps = 50
+	// Bounds that cross by more than contradiction times the Lagrangian's terms are no rounding.
+	contradiction = 1e-6
+	// Where blocks allow no proof, growth by a factor of runaway stands for one of
+	// unboundedness, and prices of absurdFine times the objective for one of infeasibility.
+	runaway, absurdFine = 1e15, 1e9
+)
+
+// observe counts a step, and says how near the end its iterate looks.
+func (e *bounder) observe() engine.Outlook {
+	e.steps++
+	m, cost := e.method, e.Constant+e.totals.cost()
+	small := max(rounding, min(smallResidual, residualShare*e.Relative))
+	switch {
+	case max(m.state.Primal, m.state.Dual, m.motion) <= small && m.doubt <= doubtShare*e.allowed(&e.totals):
+		e.settledSteps, e.firstSettled = e.settledSteps+1, cmp.Or(e.firstSettled, e.steps)
+		return engine.Settled
+	case max(m.doubt, math.Abs(cost-e.Lower)) <= e.Relative*math.Abs(cost):
+		return engine.Near
 	}
-	if e.closed() {
-		return e.polish()
-	}
-	if err := e.judgeDrift(ctx); err != nil {
-		return err
-	}
-	stuck := e.forced >= 3 && max(p.Primal, p.Dual) <= 1e-11
-	hopeless := e.forced >= 3 && math.IsInf(p.Width(), 1) && p.Iterations >= 2*e.firstForced
-	if e.settled() && (!e.prices || hopeless || stuck) {
-		if e.prices && !e.opaque && math.IsInf(p.Lower, -1) {
-			// Along a ray with a tiny gain the iterates barely move.
-			return &ending{splitting.NumericalError, "the iterates have settled, but at their prices some block is unbounded"}
-		}
-		// A feasible plan is the better answer, if it is as cheap as the iterate.
-		cost := e.Constant + e.totals.cost()
-		e.preferIterate = !(p.Upper-cost <= max(e.Tolerance*math.Abs(cost), e.absolute(&e.totals))/2)
-		e.preferCommon = true
-		return &ending{status: splitting.Optimal}
-	}
-	return nil
+	return engine.Far
 }
 
-// polish goes on after the gap has closed, if some block is no model. A gap of ε
-// leaves smooth blocks' solutions and prices wrong by about √ε, while the
-// iterates soon become accurate and feasible themselves.
-func (e *solve) polish() error {
-	p := &e.progress
-	if e.polishUntil == 0 {
-		e.polishUntil = 2*p.Iterations + 50
+func (e *bounder) Judge(ctx context.Context) (bool, error) {
+	if e.Lower-e.Upper > contradiction*e.turnover(&e.incumbentTotals, e.centre)+rounding*(math.Abs(e.Constant)+e.firstCost) {
+		e.Lower = math.Inf(-1)
+		return false, engine.Breakdown("a plan is better than the Lagrangian bound allows: " +
+			"some function is not convex, has a wrong gradient, or is not minimised exactly")
 	}
-	done := p.Primal <= feasible && p.Dual <= max(1e-12, min(feasible, e.Tolerance)) && e.isPlan(&e.totals)
-	if e.opaque && !done && p.Iterations < e.polishUntil {
-		return nil
+	switch {
+	case e.alone:
+		return e.closed(), nil
+	case e.closed():
+		return e.polished(), nil
 	}
-	with := p.Bounds
-	if with.Upper = e.Constant + e.totals.cost(); done && with.Closed(e.Tolerance, e.absolute(&e.bestTotals)) {
-		p.Bounds, e.preferIterate, e.preferCommon = with, true, true
+	if err := e.judgeDrift(ctx); err != nil || e.outlook != engine.Settled {
+		return false, err
 	}
-	return &ending{status: splitting.Optimal}
+	s := e.method.state
+	hopeless := max(s.Primal, s.Dual) <= stuck || math.IsInf(e.Width(), 1) && e.steps >= 2*e.firstSettled
+	switch {
+	case e.lagrangians && (e.settledSteps < triedHard || !hopeless):
+		return false, nil
+	case e.lagrangians && !e.opaque && math.IsInf(e.Lower, -1):
+		// Along a ray with a tiny gain the iterates barely move.
+		return false, engine.Breakdown("the iterates have settled, but at their prices some block is unbounded")
+	}
+	// A feasible plan is the better answer, if it is as cheap as the iterate.
+	e.preferIterate, e.preferCommon = !(e.Upper-e.Constant-e.totals.cost() <= e.allowed(&e.totals)/2), true
+	return true, nil
+}
+
+// polished reports whether a solve whose gap has closed may end. If some block is no
+// model, a gap of ε leaves its solution and prices wrong by about √ε, while the
+// iterates soon become accurate and feasible themselves. A tolerance finer than
+// rounding asks for more than bounds can show, too.
+func (e *bounder) polished() bool {
+	e.polishUntil = cmp.Or(e.polishUntil, 2*e.steps+polishSteps)
+	s := e.method.state
+	done := s.Primal <= feasible && s.Dual <= max(rounding, min(feasible, e.Relative)) && e.isPlan(&e.totals)
+	if with := (engine.Bounds{Lower: e.Lower, Upper: e.Constant + e.totals.cost()}); done && with.Closed(e.Relative, e.absolute(&e.incumbentTotals)) {
+		e.Bounds, e.preferIterate, e.preferCommon = with, true, true
+	}
+	return !e.opaque && e.Relative >= rounding || done || e.steps >= e.polishUntil
 }
 
 // runaway ends a solve whose plans have become absurdly cheap, where rays cannot be had.
-func (e *solve) runaway() error {
-	if p := &e.progress; e.opaque && math.IsInf(p.Lower, -1) && p.Upper < e.Constant-1e15*e.firstCost {
-		return &ending{splitting.Unbounded, "feasible plans pass 1e15 times the objective's first size, and still improve"}
+func (e *bounder) runaway() error {
+	if e.opaque && math.IsInf(e.Lower, -1) && e.Upper < e.Constant-runaway*e.firstCost {
+		return engine.Unbounded("feasible plans pass 1e15 times the objective's first size, and still improve")
 	}
 	return nil
 }
 
 // judgeDrift gives a verdict where blocks that are no models allow no proof.
-func (e *solve) judgeDrift(ctx context.Context) error {
-	p, t := &e.progress, &e.totals
+func (e *bounder) judgeDrift(ctx context.Context) error {
+	m, t := e.method, &e.totals
 	if err := e.runaway(); err != nil {
 		return err
 	}
-	if e.opaque && e.reach > 1e15*e.firstReach && math.IsInf(p.Lower, -1) && t.cost() < -e.firstCost {
+	if e.opaque && m.reach > runaway*e.firstReach && math.IsInf(e.Lower, -1) && t.cost() < -e.firstCost {
 		return e.unboundedIfFeasible(ctx, "the decisions pass 1e15 times their first size, and the objective still improves")
 	}
-	if e.proves || !math.IsInf(p.Upper, 1) || p.Dual > 1e-6*p.Primal || e.violation(t) <= 1e-6 {
+	if e.proves || !math.IsInf(e.Upper, 1) || m.state.Dual > smallResidual*m.state.Primal || e.violation(t) <= smallResidual {
 		return nil
 	}
 	// The blocks are optimal at prices that agree, so every plan costs about this much more.
@@ -87,7 +119,7 @@ func (e *solve) judgeDrift(ctx context.Context) error {
 	for i, r := range e.Rows {
 		fine += e.common[i] * (t.usage[i] - r.RHS)
 	}
-	if fine > 1e9*max(t.gross(), e.firstCost) {
+	if fine > absurdFine*max(t.gross(), e.firstCost) {
 		return e.infeasible(e.common, "prices of 1e9 times the objective do not bring the blocks to meet")
 	}
 	return nil

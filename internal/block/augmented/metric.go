@@ -6,15 +6,15 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/phedge/phedge/splitting"
+	"github.com/phedge/phedge/internal/engine"
 )
 
 // restraint is the part of a block's penalty that ADA's proximal term amounts
-// to at first. It may be loosened a hundredfold, this many times.
-const (
-	restraint     = 1e-4
-	mostLoosening = 7
-)
+// to at first. It may be multiplied by loosening, mostLoosening times.
+const restraint, loosening, mostLoosening = 1e-4, 0.01, 7
+
+// An update may make a matrix's condition number worseCondition times its first.
+const worseCondition = 1e10
 
 // diagonal returns the matrix with that diagonal if it is wanted, or else nil.
 func diagonal(entries []float64, wanted bool) *mat.SymDense {
@@ -29,7 +29,7 @@ func diagonal(entries []float64, wanted bool) *mat.SymDense {
 }
 
 // setMatrix makes a matrix a block's penalty, unless it is nearly singular.
-func (e *solve) setMatrix(m *member, matrix *mat.SymDense) {
+func (e *method) setMatrix(m *member, matrix *mat.SymDense) {
 	if e.Full {
 		var factor mat.Cholesky
 		inverse := &mat.SymDense{}
@@ -37,7 +37,7 @@ func (e *solve) setMatrix(m *member, matrix *mat.SymDense) {
 			return
 		}
 		// The condition number depends on the rows' units, so it only judges updates.
-		if err := factor.InverseTo(inverse); m.matrix != nil && (err != nil || factor.Cond() > m.condition*1e10) {
+		if err := factor.InverseTo(inverse); m.matrix != nil && (err != nil || factor.Cond() > m.condition*worseCondition) {
 			return
 		}
 		m.matrix, m.inverse, m.condition = matrix, inverse, cmp.Or(m.condition, factor.Cond())
@@ -48,7 +48,7 @@ func (e *solve) setMatrix(m *member, matrix *mat.SymDense) {
 }
 
 // divideByPenalty replaces a vector by slot by Λ⁻¹ times it.
-func (e *solve) divideByPenalty(v []float64) {
+func (e *method) divideByPenalty(v []float64) {
 	if !e.Full {
 		for s, r := range e.penalty {
 			v[s] /= r
@@ -65,7 +65,7 @@ func (e *solve) divideByPenalty(v []float64) {
 }
 
 // divideByCompliance sets dst to (Σ Λ⁻¹)⁻¹ times a vector by row.
-func (e *solve) divideByCompliance(dst, v []float64) error {
+func (e *method) divideByCompliance(dst, v []float64) error {
 	n := len(v)
 	for i := range v {
 		dst[i] = v[i] / e.compliance[i]
@@ -88,29 +88,26 @@ func (e *solve) divideByCompliance(dst, v []float64) error {
 }
 
 func singular() error {
-	return &ending{splitting.NumericalError, "the sum of the inverse scaling matrices is singular"}
+	return engine.Breakdown("the sum of the inverse scaling matrices is singular")
 }
 
 // refresh derives all that depends on the penalty.
-func (e *solve) refresh() error {
+func (e *method) refresh() error {
 	rows := len(e.Rows)
 	sums := make([]float64, rows+1)
-	w, double := e.split(e.weights), 1.0
-	if e.Method == ADA {
-		double = 2 // The proximal point algorithm under ADA has ρ = 2r.
-	}
+	w, stiffness := e.split(e.weights), e.Scheme.Stiffness()
 	for s, r := range e.penalty {
 		sums[e.rowOf[s]] += 1 / r
 		sums[rows] += math.Log(r)
-		w.allocation[s], w.common[s] = double*r, 1/(double*r)
+		w.Allocation[s], w.Common[s] = stiffness*r, 1/(stiffness*r)
 	}
-	copy(w.own, w.common)
+	copy(w.Own, w.Common)
 	if err := e.workers.Sum(sums); err != nil {
 		return err
 	}
 	copy(e.compliance, sums)
-	e.progress.Penalty = math.Exp(sums[rows] / e.slots)
-	if e.Method == ADA {
+	e.state.Penalty = math.Exp(sums[rows] / e.slots)
+	if e.proximal {
 		e.restrain(w)
 	}
 	if e.Full && rows > 0 {
@@ -121,7 +118,7 @@ func (e *solve) refresh() error {
 
 // restrain sets ADA's c, so that moving every variable by the block's largest
 // costs a small part of what the penalties charge for errors of the rows' size.
-func (e *solve) restrain(w iterate) {
+func (e *method) restrain(w Iterate) {
 	for k := range e.members {
 		m := &e.members[k]
 		charge := 0.0
@@ -133,16 +130,16 @@ func (e *solve) restrain(w iterate) {
 			charge = e.firstCost / float64(len(e.Blocks))
 		}
 		reach := cmp.Or(m.reach, e.reach, 1)
-		if m.weight = restraint * math.Pow(0.01, float64(e.loosened)) * charge / (reach * reach * float64(max(1, m.shape.Variables))); e.ProximalStep > 0 {
+		if m.weight = restraint * math.Pow(loosening, float64(e.loosened)) * charge / (reach * reach * float64(max(1, m.shape.Variables))); e.ProximalStep > 0 {
 			m.weight = 1 / e.ProximalStep
 		}
-		for j := range m.variables(w.x) {
-			m.variables(w.x)[j] = m.weight
+		for j := range m.variables(w.X) {
+			m.variables(w.X)[j] = m.weight
 		}
 	}
 }
 
-func (e *solve) factorise() error {
+func (e *method) factorise() error {
 	rows := len(e.Rows)
 	sum := make([]float64, rows*rows)
 	for n := range e.members {

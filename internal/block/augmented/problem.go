@@ -12,7 +12,6 @@ import (
 	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/engine/dantzigwolfe"
-	"github.com/phedge/phedge/splitting"
 )
 
 // Row is a linking row.
@@ -25,17 +24,6 @@ type Problem struct {
 	Blocks   []block.Block
 	Constant float64
 }
-
-// Method is a way to coordinate the blocks.
-type Method int
-
-// The methods. With one block, SALA is the method of multipliers and ADA its
-// proximal form.
-const (
-	SALA Method = iota
-	ADA
-	CuttingPlanes
-)
 
 // Update is a rule for the penalty.
 type Update int
@@ -56,8 +44,10 @@ const (
 
 // Settings are those of package decomposition, checked and with their defaults.
 type Settings struct {
-	Method                       Method
-	Tolerance, AbsoluteTolerance float64
+	engine.Settings
+	engine.Tolerances
+	// Scheme is nil for cutting planes alone, which is Dantzig–Wolfe decomposition.
+	Scheme Scheme
 
 	Initial, Factor, ProximalStep float64
 	Update                        Update
@@ -67,12 +57,8 @@ type Settings struct {
 	// Full means that penalties are matrices, not just their diagonals.
 	Full bool
 
-	Acceleration  splitting.Acceleration
-	Relaxation    float64
-	NoCuts        bool
-	MaxIterations int
-	Start         *Start
-	Observer      func(Progress)
+	NoCuts    bool
+	WarmStart *Start
 }
 
 // Start is a warm start.
@@ -83,19 +69,9 @@ type Start struct {
 	Fill func(block int, x, allocation []float64)
 }
 
-// Progress is the state after an iteration.
-type Progress struct {
-	Iterations int
-	engine.Bounds
-	// The residuals are relative, and Penalty is a geometric mean. They may be NaN.
-	Primal, Dual, Penalty float64
-}
-
 // Result is the end of a solve.
 type Result struct {
-	Progress
-	Status    splitting.Status
-	Reason    string
+	engine.Outcome
 	Certified bool
 	// The rest describes the plan. Without one, the numbers are NaN and the slices nil.
 	Objective, Violation float64

@@ -9,8 +9,8 @@ import (
 
 // followSecants moves the penalty towards the curvature between the last two
 // subproblems' solutions, by Lenoir and Mahey's (46) or (48).
-func (e *solve) followSecants() error {
-	dt, dy := slices.Clone(e.level), slices.Clone(e.marginal)
+func (e *method) followSecants() error {
+	dt, dy := slices.Clone(e.level), slices.Clone(e.answers.Marginal)
 	for s := range dt {
 		// The slope of a block's cost in its level is −η.
 		dt[s], dy[s] = dt[s]-e.lastLevel[s], e.lastMarginal[s]-dy[s]
@@ -46,10 +46,18 @@ func (e *solve) followSecants() error {
 	return nil
 }
 
+const (
+	// A penalty stays within a factor of span of its first value.
+	span = 1e8
+	// A curvature that is off by a factor of kink is none, and counts as off by tame.
+	kink, tame = 1e10, 3
+	// A secant at a smaller cosine than leastCosine would make the matrix nearly singular.
+	leastCosine = 1e-6
+)
+
 // blend moves some slots' penalty towards ‖Δη‖/‖Δt‖, given the two squares.
-func (e *solve) blend(first, end int, squares []float64) {
-	const span = 1e8
-	ratio, weight := math.Sqrt(squares[0]/squares[1]), math.Pow(float64(e.updates), -10.0/9)
+func (e *method) blend(first, end int, squares []float64) {
+	ratio, weight := math.Sqrt(squares[0]/squares[1]), math.Pow(float64(e.updates), -decay)
 	for s := first; s < end && !math.IsNaN(ratio); s++ {
 		r := e.penalty[s]
 		goal := max(e.firstPenalties[s]/span, min(e.firstPenalties[s]*span, tamed(ratio, r)))
@@ -63,21 +71,21 @@ func (e *solve) blend(first, end int, squares []float64) {
 // programs are made of, by one on that side of the penalty.
 func tamed(curvature, penalty float64) float64 {
 	switch {
-	case curvature > 1e10*penalty:
-		return 3 * penalty
-	case curvature < 1e-10*penalty:
-		return penalty / 3
+	case curvature > kink*penalty:
+		return tame * penalty
+	case curvature < penalty/kink:
+		return penalty / tame
 	}
 	return curvature
 }
 
 // bfgs updates a block's matrix for the step s and the change y of its slope.
 // The first update begins by rescaling the matrix, so that its start matters little.
-func (e *solve) bfgs(m *member, s, y *mat.VecDense) {
+func (e *method) bfgs(m *member, s, y *mat.VecDense) {
 	var bent mat.VecDense
 	bent.MulVec(m.matrix, s)
 	sy, ratio := mat.Dot(s, y), mat.Norm(y, 2)/mat.Norm(&bent, 2)
-	if !(sy > 1e-6*mat.Norm(s, 2)*mat.Norm(y, 2)) || tamed(ratio, 1) != ratio {
+	if !(sy > leastCosine*mat.Norm(s, 2)*mat.Norm(y, 2)) || tamed(ratio, 1) != ratio {
 		return
 	}
 	if m.rescaled {

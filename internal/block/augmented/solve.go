@@ -2,207 +2,76 @@ package augmented
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"math"
-	"runtime/debug"
+	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
-	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/splitting"
 )
 
-// solve is one solve. Vectors by row are the same in every process; all others
-// cover this process's blocks only.
-type solve struct {
-	Problem
-	Settings
-	workers     *parallel.Workers
-	checkpoints engine.Checkpoints
-	layout
-	progress Progress
-
-	// A sheet is a vector that holds one point of each block.
-	iterate []float64 // the sheet of the last subproblems' solutions
-	started bool      // iterate is filled
-	// firstSize is the size of each row's terms at the start, firstCost the
-	// objective's, and firstReach the decisions'.
-	firstSize             []float64
-	firstCost, firstReach float64
-
-	stepper
-	tuner
-	prover
-	schedule
-}
-
-// layout places this process's blocks in the vectors.
-type layout struct {
-	members []member
-	own     parallel.Span // of the blocks
-	// length has the lengths of this process's vectors, and offset their places
-	// in those of all processes.
-	length, offset extent
-	rowOf          []int     // by slot
-	sharers        []float64 // by row: its number of slots
-	slots          float64   // in all processes
-	// These hold for all blocks, or in the case of opaque for some.
-	prices, proves, opaque bool
-}
-
-type extent struct{ slots, variables, duals, sheet int }
-
-func (x *extent) grow(s *block.Shape) {
-	x.slots, x.variables = x.slots+len(s.Rows), x.variables+s.Variables
-	x.duals, x.sheet = x.duals+s.Duals, x.sheet+s.Length()
-}
-
-// member is a block of this process.
-type member struct {
-	block.Block
-	shape      *block.Shape
-	first, end extent
-	answer     block.Answer
-	request    block.Request
-	// weight is ADA's 1/c, and reach the largest decision so far.
-	weight, reach   float64
-	matrix, inverse *mat.SymDense
-	condition       float64 // of the first matrix
-	rescaled        bool    // by the BFGS rule
-}
-
-func (m *member) slots(v []float64) []float64 { return v[m.first.slots:m.end.slots:m.end.slots] }
-func (m *member) duals(v []float64) []float64 { return v[m.first.duals:m.end.duals] }
-func (m *member) variables(v []float64) []float64 {
-	return v[m.first.variables:m.end.variables:m.end.variables]
-}
-func (m *member) point(sheet []float64) block.Point {
-	return m.shape.View(sheet[m.first.sheet:m.end.sheet])
-}
-
-// newLayout gives each process a run of blocks, of about equal total size.
-func newLayout(p Problem, rank, size int) layout {
-	l := layout{sharers: make([]float64, len(p.Rows)), prices: true, proves: true}
-	total, before := 0, 0
-	for _, a := range p.Blocks {
-		total += a.Shape().Length() + a.Shape().Duals
-	}
-	for _, a := range p.Blocks {
-		s := a.Shape()
-		l.prices, l.proves, l.opaque = l.prices && s.Prices, l.proves && s.Proves, l.opaque || s.Opaque
-		l.slots += float64(len(s.Rows))
-		for _, i := range s.Rows {
-			l.sharers[i]++
-		}
-		switch owner := int(int64(before) * int64(size) / int64(total)); {
-		case owner < rank:
-			l.own.First++
-			l.offset.grow(s)
-		case owner == rank:
-			m := member{Block: a, shape: s, first: l.length}
-			l.length.grow(s)
-			m.end = l.length
-			l.members, l.rowOf = append(l.members, m), append(l.rowOf, s.Rows...)
-		}
-		before += s.Length() + s.Duals
-	}
-	l.own.End = l.own.First + len(l.members)
-	return l
-}
-
-// ending is the error by which any step ends the solve with a status.
-type ending struct {
-	status splitting.Status
-	reason string
-}
-
-func (e *ending) Error() string { return e.reason }
-
 // Solve solves a problem, in every process of a run at once.
 func Solve(ctx context.Context, p Problem, s Settings, workers *parallel.Workers, checkpoints engine.Checkpoints) (*Result, error) {
-	e := &solve{
-		Problem: p, Settings: s, workers: workers, checkpoints: checkpoints,
-		layout:   newLayout(p, workers.Rank(), workers.Size()),
-		progress: Progress{Bounds: engine.NoBounds(), Primal: math.NaN(), Dual: math.NaN(), Penalty: math.NaN()},
+	e := newBounder(newMethod(newSystem(p, s, workers)))
+	job := engine.Job{Bounder: e, Store: e, Settings: s.Settings, Environment: engine.Environment{Communicator: workers, Checkpoints: checkpoints}}
+	if s.Scheme != nil {
+		job.Method = e.method
 	}
-	e.iterate = make([]float64, e.length.sheet)
-	e.newStepper()
-	e.newProver()
-
-	end := &ending{}
-	switch err := e.run(ctx); {
-	case errors.Is(err, context.DeadlineExceeded):
-		end.status = splitting.TimeLimit
-	case errors.Is(err, context.Canceled):
-		end.status = splitting.Interrupted
-	case !errors.As(err, &end):
+	end, err := engine.Run(ctx, job)
+	if err != nil {
 		return nil, err
 	}
-	return e.finish(end)
+	r := &Result{Outcome: end, Certified: e.closed(), Objective: math.NaN(), Violation: math.NaN()}
+	if r.Status == splitting.Infeasible || r.Status == splitting.Unbounded {
+		r.Bounds, r.Certified = engine.NoBounds(), false
+		return r, nil
+	}
+	if !e.started || e.firstCost == 0 {
+		return r, nil
+	}
+	return r, e.describe(r)
 }
 
-// run always returns an error: an ending, if all goes well.
-func (e *solve) run(ctx context.Context) error {
-	if err := e.each(ctx, func(_ context.Context, m *member) error { return m.Prepare() }); err != nil {
+// describe adds the incumbent to a result, or else the last iterate.
+func (e *bounder) describe(r *Result) error {
+	sheet, prices, duals := e.incumbent, e.centre, e.centreDuals
+	if e.preferIterate || math.IsInf(r.Upper, 1) {
+		sheet = e.iterate
+	}
+	if e.preferCommon || math.IsInf(r.Lower, -1) {
+		prices, duals = e.common, e.method.ownDuals
+	}
+	r.Prices = make([]float64, len(e.Rows))
+	e.admissible(r.Prices, prices)
+	t := newTotals(len(e.Rows))
+	if err := e.add(&t, sheet); err != nil {
 		return err
 	}
-	begin := e.start
-	if e.checkpoints != nil && e.checkpoints.Resuming() {
-		begin = e.resume
-	}
-	if err := begin(ctx); err != nil {
-		return err
-	}
-	if e.Method == CuttingPlanes {
-		return e.cutUntilDone(ctx)
-	}
-	return e.drive(ctx)
-}
+	r.Objective = e.Constant + t.cost()
 
-// each runs a task on every block, on all cores.
-func (e *solve) each(ctx context.Context, task func(context.Context, *member) error) error {
-	n := len(e.members)
-	size := 1 + n/(16*e.workers.Count())
-	return e.workers.Each(ctx, (n+size-1)/size, func(ctx context.Context, _, chunk int) (err error) {
-		k := chunk * size
-		defer func() {
-			if r := recover(); r != nil {
-				err = fmt.Errorf("%s: panic: %v\n%s", e.members[k].shape.Name, r, debug.Stack())
-			}
-		}()
-		for ; k < min(n, (chunk+1)*size) && err == nil; k++ {
-			if err = ctx.Err(); err == nil {
-				err = task(ctx, &e.members[k])
-			}
-		}
-		return err
-	})
-}
-
-// outcome sums up the blocks' last answers.
-type outcome struct {
-	// status is the worst, and name the first block that had it.
-	status block.Status
-	name   string
-	miss   float64
-}
-
-func (e *solve) outcome() (outcome, error) {
-	n := len(e.Blocks)
-	v := []float64{0, 0}
+	worst, err := e.ownViolation(sheet)
+	for i, row := range e.Rows {
+		worst = max(worst, row.Excess(t.usage[i])/(1+t.terms[i]))
+	}
+	copy(e.method.z, r.Iterate)
+	z := e.method.split(e.method.z)
+	if e.Scheme != nil {
+		e.Scheme.Prices(e.method.asked, z)
+	}
+	r.Parts = make([]*Part, len(e.Blocks))
 	for k := range e.members {
-		a := &e.members[k].answer
-		v[0], v[1] = max(v[0], float64(int(a.Status)*n+n-1-e.own.First-k)), max(v[1], a.Miss)
+		m := &e.members[k]
+		part := &Part{Plan: m.point(sheet), Duals: slices.Clip(m.duals(duals)), Last: m.point(e.iterate)}
+		if e.Scheme != nil {
+			part.Allocation, part.Prices = m.slots(z.Allocation), m.slots(e.method.asked)
+		}
+		r.Parts[e.own.First+k] = part
 	}
-	if err := e.workers.Max(v); err != nil || n == 0 {
-		return outcome{}, err
+	r.Violation = worst
+	if !math.IsNaN(r.Penalty) {
+		for i, n := range e.sharers {
+			r.Penalties = append(r.Penalties, n/e.method.compliance[i])
+		}
 	}
-	o := outcome{status: block.Status(int(v[0]) / n), name: e.Blocks[n-1-int(v[0])%n].Shape().Name, miss: v[1]}
-	if o.status == block.Empty {
-		return o, &ending{splitting.Infeasible, o.name + " has no point that meets its own rows and bounds"}
-	}
-	return o, nil
+	return err
 }

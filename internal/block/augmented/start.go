@@ -6,28 +6,29 @@ import (
 	"math"
 )
 
-// start sizes the problem from the blocks' solutions at the first prices, and
+// Begin sizes the problem from the blocks' solutions at the first prices, and
 // sets the first iterate and penalty.
-func (e *solve) start(ctx context.Context) error {
+func (e *bounder) Begin(ctx context.Context) error {
+	if err := e.prepare(ctx); err != nil {
+		return err
+	}
 	rows := len(e.Rows)
-	z, worth := e.split(e.state), make([]float64, e.length.slots)
+	z, worth := e.method.split(e.method.z), make([]float64, e.length.slots)
 	err := e.each(ctx, func(_ context.Context, m *member) error {
-		return m.Guess(m.point(e.iterate).X, m.slots(worth))
+		x := m.point(e.iterate).X
+		err := m.Guess(x, m.slots(worth))
+		copy(m.variables(z.X), x)
+		return err
 	})
 	if err != nil {
 		return err
 	}
-	for k := range e.members {
-		if m := &e.members[k]; e.Method == ADA {
-			copy(m.variables(z.x), m.point(e.iterate).X)
-		}
-	}
-	if e.Start != nil {
-		e.admissible(e.common, e.Start.Prices)
+	if e.WarmStart != nil {
+		e.admissible(e.common, e.WarmStart.Prices)
 	}
 	copy(e.centre, e.common)
-	if e.prices {
-		if _, err := e.price(ctx, e.common, false); err != nil {
+	if e.lagrangians {
+		if _, err := e.dual(ctx, e.common, false); err != nil {
 			return err
 		}
 	}
@@ -49,10 +50,10 @@ func (e *solve) start(ctx context.Context) error {
 	}
 	e.measure(logs[:rows], logs[rows:])
 	if e.started {
-		e.offer(e.iterate, &e.totals)
+		err = e.offer(e.iterate, &e.totals)
 	}
-	if e.Method == CuttingPlanes {
-		return nil
+	if err != nil || e.Scheme == nil {
+		return err
 	}
 	reach := []float64{max(1, largest(e.firstSize))}
 	for k := range e.members {
@@ -62,18 +63,25 @@ func (e *solve) start(ctx context.Context) error {
 		return err
 	}
 	e.firstReach = reach[0]
-	e.firstPenalty()
-	return e.firstIterate(z)
+	e.method.firstPenalty()
+	if err := e.method.firstIterate(z); err != nil {
+		return err
+	}
+	return e.precheck(ctx)
+}
+
+func (e *system) prepare(ctx context.Context) error {
+	return e.each(ctx, func(_ context.Context, m *member) error { return m.Prepare() })
 }
 
 // measure guesses the size of each row and of the objective. Either the
 // right-hand side or the free usage may be far too large, so it takes their
 // geometric mean. The objective must also be able to pay for the violations.
-func (e *solve) measure(logWorth, count []float64) {
+func (e *system) measure(logWorth, count []float64) {
 	t, repair, known, sum := &e.totals, 0.0, 0.0, 0.0
 	for i, r := range e.Rows {
 		b, terms := math.Abs(r.RHS), t.terms[i]
-		if e.firstSize[i] = max(b, terms); b > 1e-12*terms && terms > 1e-12*b {
+		if e.firstSize[i] = max(b, terms); b > rounding*terms && terms > rounding*b {
 			e.firstSize[i] = math.Sqrt(b) * math.Sqrt(terms)
 		}
 		if e.firstSize[i] > 0 {
@@ -90,12 +98,12 @@ func (e *solve) measure(logWorth, count []float64) {
 }
 
 // firstPenalty makes an error of a slot's own size cost its share of the objective.
-func (e *solve) firstPenalty() {
+func (e *method) firstPenalty() {
 	for s, i := range e.rowOf {
 		share := e.firstSize[i] / e.sharers[i]
 		e.penalty[s] = cmp.Or(e.Initial, e.firstCost/e.slots/share/share)
-		if e.Initial == 0 && e.Start != nil && e.Start.Penalty != nil {
-			e.penalty[s] = e.Start.Penalty[i]
+		if e.Initial == 0 && e.WarmStart != nil && e.WarmStart.Penalty != nil {
+			e.penalty[s] = e.WarmStart.Penalty[i]
 		}
 	}
 	e.applyScaling()
@@ -103,7 +111,7 @@ func (e *solve) firstPenalty() {
 }
 
 // applyScaling installs the caller's matrices, and gives the other blocks their diagonals.
-func (e *solve) applyScaling() {
+func (e *method) applyScaling() {
 	for k := range e.members {
 		m := &e.members[k]
 		if len(m.shape.Rows) == 0 {
@@ -121,34 +129,30 @@ func (e *solve) applyScaling() {
 
 // firstIterate is the papers' w = 0 and x = 0 if the caller chose the penalty.
 // Otherwise it starts from the blocks' own solutions, or from the warm start.
-func (e *solve) firstIterate(z iterate) error {
-	e.spread(z.common, e.common)
-	copy(z.own, z.common)
+func (e *method) firstIterate(z Iterate) error {
+	e.spread(z.Common, e.common)
+	copy(z.Own, z.Common)
 	for k := range e.members {
 		m := &e.members[k]
-		p := m.point(e.iterate)
-		var x []float64
-		if e.Method == ADA {
-			x = m.variables(z.x)
-		}
+		p, x := m.point(e.iterate), m.variables(z.X)
 		if e.Initial == 0 && e.Scaling == nil {
-			copy(m.slots(z.allocation), p.Usage)
+			copy(m.slots(z.Allocation), p.Usage)
 			copy(x, p.X)
 		}
-		if e.Start != nil {
-			e.Start.Fill(e.own.First+k, x, m.slots(z.allocation))
+		if e.WarmStart != nil {
+			e.WarmStart.Fill(e.own.First+k, x, m.slots(z.Allocation))
 		}
 		m.reach = max(largest(p.X), largest(x))
 	}
 	sums := make([]float64, len(e.Rows))
 	for s, i := range e.rowOf {
-		sums[i] += z.allocation[s]
+		sums[i] += z.Allocation[s]
 	}
 	if err := e.workers.Sum(sums); err != nil {
 		return err
 	}
 	for s, i := range e.rowOf {
-		z.allocation[s] += (e.Rows[i].RHS - sums[i]) / e.sharers[i]
+		z.Allocation[s] += (e.Rows[i].RHS - sums[i]) / e.sharers[i]
 	}
 	return nil
 }

@@ -6,8 +6,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// feasible is the relative violation of a linking row that a plan may have.
-const feasible = 1e-9
+const (
+	// feasible is the relative violation of a linking row that a plan may have.
+	feasible = 1e-9
+	// A row whose terms all vanish keeps vanishedRow of its first size, and the
+	// objective vanishedCost of its own.
+	vanishedRow, vanishedCost = 1e-3, 1e-9
+	// rounding is the relative error of a long sum.
+	rounding = 1e-12
+)
 
 // totals are the sums of a sheet over all blocks.
 type totals struct {
@@ -27,7 +34,7 @@ func (t *totals) gross() float64 { return t.all[1] }
 func (t *totals) bound() float64 { return t.all[2] }
 func (t *totals) work() float64  { return t.all[3] }
 
-func (e *solve) add(t *totals, sheet []float64) error {
+func (e *system) add(t *totals, sheet []float64) error {
 	clear(t.all)
 	for k := range e.members {
 		m := &e.members[k]
@@ -44,13 +51,12 @@ func (e *solve) add(t *totals, sheet []float64) error {
 	return e.workers.Sum(t.all)
 }
 
-// size is what row i's violation is measured against. The last term is for a
-// row whose terms all vanish.
-func (e *solve) size(t *totals, i int) float64 {
-	return math.Abs(e.Rows[i].RHS) + t.terms[i] + min(1, 1e-3*e.firstSize[i])
+// size is what row i's violation is measured against.
+func (e *system) size(t *totals, i int) float64 {
+	return math.Abs(e.Rows[i].RHS) + t.terms[i] + min(1, vanishedRow*e.firstSize[i])
 }
 
-func (e *solve) violation(t *totals) float64 {
+func (e *system) violation(t *totals) float64 {
 	worst := 0.0
 	for i, r := range e.Rows {
 		worst = max(worst, r.Excess(t.usage[i])/e.size(t, i))
@@ -59,8 +65,8 @@ func (e *solve) violation(t *totals) float64 {
 }
 
 // turnover is the size of the Lagrangian's terms.
-func (e *solve) turnover(t *totals, prices []float64) float64 {
-	sum := t.gross() + 1e-9*e.firstCost
+func (e *system) turnover(t *totals, prices []float64) float64 {
+	sum := t.gross() + vanishedCost*e.firstCost
 	for i, y := range prices {
 		sum += math.Abs(y) * e.size(t, i)
 	}
@@ -68,7 +74,7 @@ func (e *solve) turnover(t *totals, prices []float64) float64 {
 }
 
 // admissible moves multipliers to the signs that their rows allow.
-func (e *solve) admissible(dst, prices []float64) {
+func (e *system) admissible(dst, prices []float64) {
 	for i, r := range e.Rows {
 		lower, upper := r.Prices()
 		dst[i] = max(lower, min(upper, prices[i]))
@@ -76,7 +82,7 @@ func (e *solve) admissible(dst, prices []float64) {
 }
 
 // spread copies a vector by row to one by slot.
-func (e *solve) spread(bySlot, byRow []float64) {
+func (e *system) spread(bySlot, byRow []float64) {
 	for s, i := range e.rowOf {
 		bySlot[s] = byRow[i]
 	}

@@ -9,6 +9,10 @@ import (
 	"github.com/phedge/phedge/model"
 )
 
+// A usage below negligible times its row's size says nothing of the row's unit,
+// which is at least leastUnit times a group's share of that size.
+const negligible, leastUnit = 1e-9, 1e-3
+
 // measure chooses the units and each group's origin. A row's unit is the
 // geometric mean of its usages, which a few far points do not sway.
 func (m *Master) measure(sizes []float64, costs float64) {
@@ -28,7 +32,7 @@ func (m *Master) measure(sizes []float64, costs float64) {
 				g.origin = c
 			}
 			for k, i := range g.rows {
-				if u := math.Abs(c.Usage[k]); u > 1e-9*sizes[i] {
+				if u := math.Abs(c.Usage[k]); u > negligible*sizes[i] {
 					_, exponent := math.Frexp(u)
 					m.scale[i] += float64(exponent)
 					count[i]++
@@ -38,7 +42,7 @@ func (m *Master) measure(sizes []float64, costs float64) {
 	}
 	for i, n := range count {
 		share := sizes[i] / max(1, groups[i])
-		if m.scale[i] = max(1e-3*share, math.Exp2(m.scale[i]/max(1, n))); n == 0 {
+		if m.scale[i] = max(leastUnit*share, math.Exp2(m.scale[i]/max(1, n))); n == 0 {
 			m.scale[i] = share
 		}
 	}
@@ -74,7 +78,7 @@ func (m *Master) load() {
 		}
 	}
 	for i, v := range left {
-		if math.Abs(v) < 1e-13*m.scale[i] {
+		if math.Abs(v) < rounding*m.scale[i] {
 			v = 0
 		}
 		m.solver.SetCost(i, v/m.scale[i])
@@ -87,12 +91,12 @@ func (m *Master) load() {
 	m.solver.Load(&m.basis)
 }
 
-func (m *Master) state(cut *solver.Row, c *Column) {
+func (m *Master) state(cut *qp.Row, c *Column) {
 	g := &m.groups[c.Group]
-	*cut = solver.Row{Index: cut.Index[:0], Value: cut.Value[:0], Lower: math.Inf(-1), Upper: c.Cost / m.costUnit}
+	*cut = qp.Row{Index: cut.Index[:0], Value: cut.Value[:0], Lower: math.Inf(-1), Upper: c.Cost / m.costUnit}
 	c.solved, c.unit = true, 1
 	if c.Ray {
-		c.unit = max(math.Abs(cut.Upper), 1e-300)
+		c.unit = max(math.Abs(cut.Upper), math.SmallestNonzeroFloat64)
 		for k, i := range g.rows {
 			c.unit = max(c.unit, math.Abs(c.Usage[k])/m.scale[i])
 		}
@@ -106,7 +110,7 @@ func (m *Master) state(cut *solver.Row, c *Column) {
 		if !c.Ray {
 			u -= g.origin.Usage[k]
 		}
-		if u /= m.scale[i] * c.unit; math.Abs(u) > 1e-12 {
+		if u /= m.scale[i] * c.unit; math.Abs(u) > cancelled {
 			cut.Index, cut.Value = append(cut.Index, int32(i)), append(cut.Value, -u)
 		}
 	}

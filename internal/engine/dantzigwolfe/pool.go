@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
 )
 
 // Row is a linking row: usage ≤ RHS if Sign is 1, ≥ if it is −1, = if it is 0.
@@ -67,9 +68,11 @@ type Master struct {
 	spare   []*Column
 	room    int // how many columns without weight a group may keep
 
-	solver *solver.Solver
-	basis  solver.Basis
-	cuts   []solver.Row
+	solver solver.Solver
+	basis  qp.Basis
+	cuts   []qp.Row
+	// lastWork is the count at which the present solve pauses.
+	lastWork int64
 	// met means that some combination of the columns meets the rows.
 	met bool
 	// scale is each row's unit in the solver, and costUnit the objective's.
@@ -87,13 +90,24 @@ type group struct {
 	value float64
 }
 
+const (
+	// A solution needs about a column for each row. A group may keep its share of
+	// columnsPerRow times that without weight, and spareColumns more.
+	columnsPerRow, spareColumns = 3, 8
+	// grace is how many solves a column stays without weight in any case.
+	grace = 3
+	// rounding is the relative error of a column's numbers, and cancelled that of
+	// a sum of them.
+	rounding, cancelled = 1e-13, 1e-12
+)
+
 // New returns an empty master for groups that take part in the given rows.
 func New(rows []Row, groups [][]int) *Master {
 	m := &Master{rows: rows, groups: make([]group, len(groups)), scale: make([]float64, len(rows))}
 	for g, own := range groups {
 		m.groups[g].rows = own
 	}
-	m.room = 8 + 3*len(rows)/max(1, len(groups))
+	m.room = spareColumns + columnsPerRow*len(rows)/max(1, len(groups))
 	return m
 }
 
@@ -119,7 +133,7 @@ func (m *Master) Add(c Column) bool {
 	if !c.Ray {
 		value -= g.value
 	}
-	return value < -1e-12*size
+	return value < -cancelled*size
 }
 
 // reuse returns the storage of a new column in a group. While solves are rare,
@@ -140,7 +154,6 @@ func (m *Master) reuse(g *group) *Column {
 }
 
 func (c *Column) repeats(old *Column) bool {
-	const rounding = 1e-13
 	if old.Ray != c.Ray || old.Cost > c.Cost+rounding*math.Abs(c.Cost) {
 		return false
 	}
@@ -149,7 +162,7 @@ func (c *Column) repeats(old *Column) bool {
 
 // lagrangian returns a column's value at the last prices, and the size of its terms.
 func (m *Master) lagrangian(c *Column) (value, size float64) {
-	if m.last.Status != Short {
+	if m.last.Status != Infeasible {
 		value, size = c.Cost, math.Abs(c.Cost)
 	}
 	for k, i := range m.groups[c.Group].rows {
@@ -162,7 +175,6 @@ func (m *Master) lagrangian(c *Column) (value, size float64) {
 // prune drops, in each group that has too many, the columns that have gone
 // longest without weight.
 func (m *Master) prune() {
-	const grace = 3
 	var ages []int
 	for n := range m.groups {
 		g := &m.groups[n]

@@ -14,14 +14,14 @@ type Status int
 // The ends of a solve.
 const (
 	Failed Status = iota
-	// Plan means that the columns' weights give the cheapest plan.
-	Plan
-	// Short means that no combination meets the rows. The prices are a direction
+	// Optimal means that the columns' weights give the cheapest plan.
+	Optimal
+	// Infeasible means that no combination meets the rows. The prices are a direction
 	// in which every combination uses more than there is.
-	Short
-	// Endless means that some combination meets the rows, and that rays then
+	Infeasible
+	// Unbounded means that some combination meets the rows, and that rays then
 	// lower its cost without limit.
-	Endless
+	Unbounded
 	// Paused means that the work ran out. The next solve goes on from there.
 	Paused
 )
@@ -39,6 +39,14 @@ const (
 	met = 5e-10
 	// dearest bounds the scaled prices where rounding lets them run off.
 	dearest = 1e6
+	// zeroPrice is the solver's tolerance. A price within it may have a sign that some ray forbids.
+	zeroPrice = 2e-9
+	// A group's weights that miss 1 by more than lostWeight show a solve gone wrong.
+	lostWeight = 1e-3
+	// rayTolerance is the share of its terms by which a ray may miss a row, and must gain.
+	rayTolerance = 1e-9
+	// Stating a column is counted as columnWork, and entryWork for each entry.
+	columnWork, entryWork = 100, 20
 )
 
 // Solve solves the master. Sizes has the size of each row's terms, and costs
@@ -49,8 +57,8 @@ func (m *Master) Solve(ctx context.Context, sizes []float64, costs, work float64
 	m.measure(sizes, costs)
 	m.load()
 	before := m.solver.Work()
-	budget := rationed{ctx, m.solver, float64(before) + work}
-	if m.last.Status = m.solve(budget, sizes); m.last.Status == Failed && budget.Err() != nil {
+	m.lastWork = before + int64(min(work, solver.Unlimited))
+	if m.last.Status = m.solve(ctx, sizes); m.last.Status == Failed && m.solver.Work() > m.lastWork {
 		m.last.Status = Paused
 	}
 	m.solver.Save(&m.basis)
@@ -62,7 +70,7 @@ func (m *Master) Solve(ctx context.Context, sizes []float64, costs, work float64
 			if c.idle++; c.Weight > 0 {
 				c.idle = 0
 			}
-			if m.last.Work += float64(100 + 20*len(c.Usage)); !c.Ray && m.last.Prices != nil {
+			if m.last.Work += float64(columnWork + entryWork*len(c.Usage)); !c.Ray && m.last.Prices != nil {
 				value, _ := m.lagrangian(c)
 				g.value = min(g.value, value)
 			}
@@ -71,28 +79,14 @@ func (m *Master) Solve(ctx context.Context, sizes []float64, costs, work float64
 	return m.last
 }
 
-// rationed is a context that also ends when a solver has done so much work.
-// The solver polls Err, and its count is the same on every machine.
-type rationed struct {
-	context.Context
-	solver *solver.Solver
-	limit  float64
-}
-
-func (r rationed) Err() error {
-	if float64(r.solver.Work()) > r.limit {
-		return context.DeadlineExceeded
-	}
-	return r.Context.Err()
-}
-
 func (m *Master) solve(ctx context.Context, sizes []float64) Status {
 	if !m.met {
+		// Phase I.
 		if s := m.run(ctx, false, 1); s.Status != qp.Optimal || !m.read(s) {
 			return Failed
 		}
 		if m.met = m.meets(sizes); !m.met {
-			return Short
+			return Infeasible
 		}
 	}
 	s := m.run(ctx, true, math.Inf(1))
@@ -102,9 +96,9 @@ func (m *Master) solve(ctx context.Context, sizes []float64) Status {
 	}
 	switch {
 	case s.Status == qp.Optimal && m.read(s):
-		return Plan
-	case s.Status == qp.Infeasible && m.met && m.endless(s):
-		return Endless
+		return Optimal
+	case s.Status == qp.Infeasible && m.met && m.unbounded(s):
+		return Unbounded
 	}
 	return Failed
 }
@@ -121,7 +115,7 @@ func (m *Master) run(ctx context.Context, costs bool, limit float64) *qp.Solutio
 		}
 		m.solver.SetRowBounds(k, cut.Lower, cut.Upper)
 	}
-	return m.solver.Solve(ctx)
+	return m.solver.SolveWithin(ctx, m.lastWork-m.solver.Work())
 }
 
 // read takes the prices and the weights, and reports whether each group's add up.
@@ -130,8 +124,7 @@ func (m *Master) read(s *qp.Solution) bool {
 		m.last.Prices = make([]float64, len(m.rows))
 	}
 	for i, scale := range m.scale {
-		// A price within the solver's tolerance of 0 may have a sign that some ray forbids.
-		if m.last.Prices[i] = s.X[i] * m.costUnit / scale; math.Abs(s.X[i]) < 2e-9 {
+		if m.last.Prices[i] = s.X[i] * m.costUnit / scale; math.Abs(s.X[i]) < zeroPrice {
 			m.last.Prices[i] = 0
 		}
 	}
@@ -145,7 +138,7 @@ func (m *Master) read(s *qp.Solution) bool {
 				sum += c.Weight
 			}
 		}
-		if !(math.Abs(sum-1) < 1e-3) {
+		if !(math.Abs(sum-1) < lostWeight) {
 			return false
 		}
 		for _, c := range g.columns {
@@ -178,22 +171,22 @@ func (m *Master) meets(sizes []float64) bool {
 	return true
 }
 
-// endless checks, in the problem's own units, that a Farkas certificate combines
+// unbounded checks, in the problem's own units, that a Farkas certificate combines
 // rays into one that lowers the cost and keeps to the rows.
-func (m *Master) endless(s *qp.Solution) bool {
+func (m *Master) unbounded(s *qp.Solution) bool {
 	largest := 0.0
 	for k := range m.columns {
 		largest = max(largest, -s.RowDual[k])
 	}
 	weight := func(k int) float64 {
-		if c := m.columns[k]; c.Ray && -s.RowDual[k] > 1e-12*largest {
+		if c := m.columns[k]; c.Ray && -s.RowDual[k] > cancelled*largest {
 			return -s.RowDual[k] / c.unit
 		}
 		return 0
 	}
 	usage, terms := m.combine(weight)
 	for i, r := range m.rows {
-		if r.RHS = 0; r.Excess(usage[i]) > 1e-9*terms[i]+1e-12*largest*m.scale[i] {
+		if r.RHS = 0; r.Excess(usage[i]) > rayTolerance*terms[i]+cancelled*largest*m.scale[i] {
 			return false
 		}
 	}
@@ -201,5 +194,5 @@ func (m *Master) endless(s *qp.Solution) bool {
 	for k, c := range m.columns {
 		cost, size = cost+weight(k)*c.Cost, size+weight(k)*math.Abs(c.Cost)
 	}
-	return cost < -1e-9*size
+	return cost < -rayTolerance*size
 }

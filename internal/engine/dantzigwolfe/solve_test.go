@@ -14,10 +14,10 @@ func TestOutcomesAsColumnsArrive(t *testing.T) {
 		status      Status
 		cost, price float64
 	}{
-		{Column{Cost: 1, Usage: []float64{2}}, Short, 0, 0},
-		{Column{Cost: 13, Usage: []float64{6}}, Plan, 7, -3},
-		{Column{Ray: true, Cost: 20, Usage: []float64{10}}, Plan, 5, -2},
-		{Column{Ray: true, Cost: -3, Usage: []float64{-1}}, Endless, 0, 0},
+		{Column{Cost: 1, Usage: []float64{2}}, Infeasible, 0, 0},
+		{Column{Cost: 13, Usage: []float64{6}}, Optimal, 7, -3},
+		{Column{Ray: true, Cost: 20, Usage: []float64{10}}, Optimal, 5, -2},
+		{Column{Ray: true, Cost: -3, Usage: []float64{-1}}, Unbounded, 0, 0},
 	} {
 		if !m.Add(c.column) || m.Add(c.column) {
 			t.Errorf("%+v should improve the master once", c.column)
@@ -26,8 +26,8 @@ func TestOutcomesAsColumnsArrive(t *testing.T) {
 		for _, column := range m.Columns() {
 			cost += column.Weight * column.Cost
 		}
-		if s.Status != c.status || s.Status == Short && s.Prices[0] >= 0 ||
-			s.Status == Plan && math.Abs(cost-c.cost)+math.Abs(s.Prices[0]-c.price) > 1e-12 {
+		if s.Status != c.status || s.Status == Infeasible && s.Prices[0] >= 0 ||
+			s.Status == Optimal && math.Abs(cost-c.cost)+math.Abs(s.Prices[0]-c.price) > 1e-12 {
 			t.Errorf("after %+v: %+v at the cost %g", c.column, s, cost)
 		}
 	}

@@ -13,20 +13,34 @@ type Automatic struct {
 	spent           float64 // Σ |log factor| so far
 }
 
-// The total change of the penalty must be finite for the methods to converge,
-// so steps shrink as this much |log factor| is used up.
-const allowance = 60.0
+const (
+	// The total change of the penalty must be finite for the methods to converge,
+	// so steps shrink as this much |log factor| is used up.
+	allowance = 60.0
+	// An epoch of at least shortest iterations ends when the residual has fallen to
+	// sufficient times its first value, or to necessary times it and risen again, or
+	// when it is one in longest of all iterations so far (the restarts of PDLP).
+	shortest, sufficient, necessary, longest = 3, 0.2, 0.8, 5
+	// No epoch outlasts mostIterations, so that a penalty that has overshot soon comes back.
+	mostIterations = 100
+	// A squared movement below noise times the iterate's is rounding, and one side's
+	// counts as at least lopsided times the whole, so that their ratio is finite.
+	noise, lopsided = 1e-18, 1e-12
+	// The whole penalty follows this root of the movements' ratio, and a component a
+	// higher one of its own: the square root would balance them at once, and overshoot.
+	overallRoot, componentRoot = 4, 8
+	// A component that moves less than still times the mean says nothing by its ratio.
+	still = 0.01
+)
 
-// EpochEnds takes an iteration's residual. An epoch ends when that has fallen
-// to 0.2 of its first value, or to 0.8 and risen again, or when the epoch is a
-// fifth of all iterations so far.
+// EpochEnds takes an iteration's residual.
 func (a *Automatic) EpochEnds(iteration int, residual float64) bool {
 	if a.first == 0 {
 		a.first, a.previous = residual, residual
 	}
 	length := iteration - a.start
-	ends := length >= 3 && (residual <= 0.2*a.first ||
-		residual <= 0.8*a.first && residual > a.previous || 5*length >= iteration)
+	ends := length >= shortest && (residual <= sufficient*a.first ||
+		residual <= necessary*a.first && residual > a.previous || longest*length >= iteration || length >= mostIterations)
 	a.previous = residual
 	if ends {
 		a.start, a.first = iteration, 0
@@ -54,20 +68,20 @@ type Rescaling struct {
 // movement is noise and the penalty should stay.
 func (a *Automatic) Rescale(m Movement) (Rescaling, bool) {
 	total := m.Price + m.Target
-	if !(total > 1e-18*m.Size) || math.IsInf(total, 0) || !(m.Weight > 0) {
+	if !(total > noise*m.Size) || math.IsInf(total, 0) || !(m.Weight > 0) {
 		return Rescaling{}, false
 	}
-	price, target := max(m.Price, 1e-12*total), max(m.Target, 1e-12*total)
+	price, target := max(m.Price, lopsided*total), max(m.Target, lopsided*total)
 	damping := max(0, min(1, 2*(1-a.spent/allowance)))
-	overall := clamp(math.Log(price/target)/4, math.Ln10)
-	a.spent += damping * (math.Abs(overall) + math.Ln2/4)
+	overall := clamp(math.Log(price/target)/overallRoot, math.Ln10)
+	a.spent += damping * (math.Abs(overall) + math.Ln2/overallRoot)
 	return Rescaling{overall: overall, damping: damping, meanPrice: price / m.Weight, meanTarget: target / m.Weight}, true
 }
 
 // Factor returns what to multiply one component's penalty by, given its own
 // Δw²/ρ and ρ·Δx̄² per unit of weight.
 func (r Rescaling) Factor(price, target float64) float64 {
-	own := math.Log((price/r.meanPrice+0.01)/(target/r.meanTarget+0.01)) / 8
+	own := math.Log((price/r.meanPrice+still)/(target/r.meanTarget+still)) / componentRoot
 	return math.Exp(r.damping * (r.overall + clamp(own, math.Ln2)))
 }
 

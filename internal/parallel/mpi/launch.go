@@ -1,4 +1,4 @@
-// Package mpi is the [team.Cluster] of the ranks of an MPI job. The binding is
+// Package mpi is the [parallel.Communicator] of the ranks of an MPI job. The binding is
 // built with the tag mpi only; without it the package just detects a launcher.
 package mpi
 

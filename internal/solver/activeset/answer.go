@@ -38,10 +38,10 @@ func (m *Method) report(status qp.Status) {
 	if s.Objective = objective; status == qp.Optimal && !(math.Abs(objective) <= math.MaxFloat64) {
 		s.Status = qp.Failed
 	}
+	s.Bound = math.Inf(-1)
 	switch status {
 	case qp.Optimal:
-		m.multipliers(s.ReducedCost, 0, 1)
-		m.multipliers(s.RowDual, n, -1)
+		s.Bound = objective - m.multipliers(s.ReducedCost, 0, 1) - m.multipliers(s.RowDual, n, -1)
 	case qp.Infeasible:
 	case qp.Unbounded, qp.Stopped, qp.Failed:
 		clear(s.ReducedCost)
@@ -51,17 +51,20 @@ func (m *Method) report(status qp.Status) {
 }
 
 // multipliers writes the reduced costs of the variables from first on. Those of
-// the wrong sign, which are within the tolerance, become zero.
-func (m *Method) multipliers(out []float64, first int, sign float64) {
+// the wrong sign, which are within the tolerance, become zero. It returns what
+// they could gain if their variables moved by their own size, or by one unit.
+func (m *Method) multipliers(out []float64, first int, sign float64) (ignored float64) {
 	end := first + len(out)
 	states, reduced, scale := m.state[first:end], m.reduced[first:end], m.scale[first:end]
 	for j := range out {
 		if d := reduced[j]; gain(states[j], d) > 0 {
-			out[j] = 0
+			k := first + j
+			out[j], ignored = 0, ignored+math.Abs(d)*min(m.upper[k]-m.lower[k], max(1, math.Abs(m.x[k])))
 		} else {
 			out[j] = sign*d/scale[j] + 0
 		}
 	}
+	return ignored
 }
 
 func (m *Method) certifyCrossedBounds() {

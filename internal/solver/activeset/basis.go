@@ -5,53 +5,19 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/linalg/lu"
+	"github.com/phedge/phedge/internal/solver/qp"
 )
 
-// Basis is a saved active set. The zero value is none.
-type Basis struct {
-	state  []state
-	values []float64 // of the variables between their bounds, in their own units
-	own    int       // where the slacks of the extra rows start
-}
-
-// Empty tells whether b holds no active set.
-func (b *Basis) Empty() bool { return len(b.state) == 0 }
-
-// CopyFrom makes b a copy of other, in b's storage.
-func (b *Basis) CopyFrom(other *Basis) {
-	b.state, b.values, b.own = append(b.state[:0], other.state...), append(b.values[:0], other.values...), other.own
-}
-
-// DropExtraRows removes each extra row i for which keep[i] is false. If such a
-// row was active, Load makes up for it.
-func (b *Basis) DropExtraRows(keep []bool) {
-	states, values, next := b.state[:0], b.values[:0], 0
-	for j, s := range b.state {
-		i := j - b.own
-		kept := i < 0 || i >= len(keep) || keep[i]
-		if kept {
-			states = append(states, s)
-		}
-		if s == between {
-			if kept {
-				values = append(values, b.values[next])
-			}
-			next++
-		}
-	}
-	b.state, b.values = states, values
-}
-
 // Save writes the active set to b, in b's storage.
-func (m *Method) Save(b *Basis) {
-	b.state, b.values, b.own = b.state[:0], b.values[:0], m.n+m.ownRows
+func (m *Method) Save(b *qp.Basis) {
+	b.State, b.Values, b.Extra = b.State[:0], b.Values[:0], m.n+m.ownRows
 	if !m.current.started {
 		return
 	}
-	b.state = append(b.state, m.state...)
+	b.State = append(b.State, m.state...)
 	for j, s := range m.state {
 		if s == between {
-			b.values = append(b.values, m.x[j]*m.scale[j])
+			b.Values = append(b.Values, m.x[j]*m.scale[j])
 		}
 	}
 	m.work += int64(len(m.state))
@@ -60,13 +26,13 @@ func (m *Method) Save(b *Basis) {
 // Load makes b the active set of the next solve. b may come from any method
 // for the same problem, with any number of extra rows. If it is empty, the
 // next solve starts cold.
-func (m *Method) Load(b *Basis) {
+func (m *Method) Load(b *qp.Basis) {
 	c, total := &m.current, m.n+m.rows
-	if b.Empty() || b.own != m.n+m.ownRows {
+	if b.Empty() || b.Extra != m.n+m.ownRows {
 		*c = current{}
 		return
 	}
-	saved := b.state[:min(len(b.state), total)]
+	saved := b.State[:min(len(b.State), total)]
 	c.values, c.face = false, false
 	if !c.started || !slices.Equal(saved, m.state) {
 		c.optimal = false
@@ -78,9 +44,9 @@ func (m *Method) Load(b *Basis) {
 	}
 	c.started = true
 	m.x = lu.Zeros(m.x, total)
-	for j, next := 0, 0; next < len(b.values) && j < len(saved); j++ {
+	for j, next := 0, 0; next < len(b.Values) && j < len(saved); j++ {
 		if saved[j] == between {
-			m.x[j] = b.values[next] / m.scale[j]
+			m.x[j] = b.Values[next] / m.scale[j]
 			next++
 		}
 	}

@@ -13,7 +13,22 @@ import (
 // far to go first steers the links by cutting planes, fixing them at each trial
 // point. This only supplies a start: the exact methods have the last word.
 const (
-	maxLinks = 24
+	// A column is long if it has longColumn entries and lies in one of every
+	// rowsPerEntry rows: a shorter one does not make the pivots dense.
+	longColumn, rowsPerEntry = 500, 100
+	// Cutting planes learn one direction at a time, so they pay for at most maxLinks
+	// links, and only beside columnsPerLink other columns for each.
+	maxLinks, columnsPerLink = 24, 50
+	// Steering takes at most baseTrials trial points, and trialsPerLink more for each link.
+	baseTrials, trialsPerLink = 40, 15
+	// The first trust region, relative to the links' size: a warm start is near already.
+	coldRadius, warmRadius = 0.25, 0.02
+	// A trial that gains goodStep of its promise at the region's edge doubles the
+	// region, and one that loses as much halves it.
+	goodStep, edge = 0.5, 0.99
+	// overcut takes a feasibility cut past its certificate, so that rounding cannot
+	// bring the same trial point back.
+	overcut = 1.01
 	// nearby is how many pivots a warm solve gets before it is steered.
 	nearby = 20
 	// closeEnough is the relative step at which steering ends.
@@ -24,11 +39,11 @@ const (
 func (d *data) findLinks() (links []int32) {
 	a := &d.a.byColumn
 	for j := range int32(d.n) {
-		if int(a.Start[j+1]-a.Start[j]) >= max(500, d.rows/100) {
+		if int(a.Start[j+1]-a.Start[j]) >= max(longColumn, d.rows/rowsPerEntry) {
 			links = append(links, j)
 		}
 	}
-	if len(links) > maxLinks || d.n < 50*len(links) {
+	if len(links) > maxLinks || d.n < columnsPerLink*len(links) {
 		return nil
 	}
 	return links
@@ -65,7 +80,7 @@ func (m *Method) openLinks() (open []link) {
 type steering struct {
 	links  []link
 	master *Method
-	cuts   []Row
+	cuts   []qp.Row
 	// value is the objective at the best point, and hope the master's at the trial.
 	value, hope float64
 	radius      float64
@@ -73,9 +88,9 @@ type steering struct {
 
 // steer moves the links near to their optimum.
 func (m *Method) steer(ctx context.Context) {
-	s := steering{links: m.openLinks(), value: math.Inf(1), radius: 0.02}
+	s := steering{links: m.openLinks(), value: math.Inf(1), radius: warmRadius}
 	if m.run.cold {
-		s.radius = 0.25
+		s.radius = coldRadius
 	}
 	k := len(s.links)
 	p := &qp.Problem{Cost: make([]float64, k+1), Lower: make([]float64, k+1), Upper: make([]float64, k+1)}
@@ -83,7 +98,7 @@ func (m *Method) steer(ctx context.Context) {
 		p.Lower[t], p.Upper[t] = l.lo, l.up
 	}
 	s.master = New(p)
-	for range 40 + 15*k {
+	for range baseTrials + trialsPerLink*k {
 		if !s.try(ctx, m) || !s.propose(ctx) {
 			break
 		}
@@ -115,14 +130,14 @@ func (s *steering) try(ctx context.Context, m *Method) bool {
 // learn takes the cut from a trial's optimum, and adapts the trust region.
 func (s *steering) learn(m *Method) {
 	objective, first := m.answer.Objective, math.IsInf(s.value, 1)
-	cut, atEdge := Row{Lower: objective, Upper: math.Inf(1)}, false
+	cut, atEdge := qp.Row{Lower: objective, Upper: math.Inf(1)}, false
 	for t := range s.links {
 		l := &s.links[t]
 		away := l.trial - l.centre
 		slope := m.answer.ReducedCost[l.column] - l.weight*away
 		cut.Index, cut.Value = append(cut.Index, int32(t)), append(cut.Value, -slope)
 		cut.Lower -= slope*l.trial + l.weight*away*away/2
-		atEdge = atEdge || math.Abs(l.trial-l.best) > 0.99*l.reach(s.radius)
+		atEdge = atEdge || math.Abs(l.trial-l.best) > edge*l.reach(s.radius)
 		if first {
 			l.size *= m.typicalValue()
 		}
@@ -131,9 +146,9 @@ func (s *steering) learn(m *Method) {
 	s.cuts = append(s.cuts, cut)
 	switch success := (s.value - objective) / (s.value - s.hope); {
 	case first:
-	case success > 0.5 && atEdge:
+	case success > goodStep && atEdge:
 		s.radius *= 2
-	case success < -0.5:
+	case success < -goodStep:
 		s.radius /= 2
 	}
 	if objective < s.value {
@@ -146,7 +161,7 @@ func (s *steering) learn(m *Method) {
 
 // exclude takes the cut from a trial's Farkas certificate.
 func (s *steering) exclude(answer *qp.Solution, margin float64) {
-	cut := Row{Lower: math.Inf(-1), Upper: -1.01 * margin}
+	cut := qp.Row{Lower: math.Inf(-1), Upper: -overcut * margin}
 	for t, l := range s.links {
 		z := answer.ReducedCost[l.column]
 		cut.Index, cut.Value = append(cut.Index, int32(t)), append(cut.Value, z)

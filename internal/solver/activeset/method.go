@@ -17,15 +17,9 @@ import (
 )
 
 // state is a variable's part in the active set.
-type state uint8
+type state = qp.State
 
-const (
-	basic state = iota
-	atLower
-	atUpper
-	between // nonbasic, but held by no bound: superbasic, or free
-	fixed
-)
+const basic, atLower, atUpper, between, fixed = qp.Basic, qp.AtLower, qp.AtUpper, qp.Between, qp.Fixed
 
 // Method holds a problem, which may be changed between solves, and the active
 // set that the last solve ended in. Its methods use the problem's own units.

@@ -69,7 +69,7 @@ func TestCostsOfVeryDifferentSizes(t *testing.T) {
 
 func TestWarmSolvesDoNotAllocate(t *testing.T) {
 	m, step := proximalModel(t)
-	var saved activeset.Basis
+	var saved qp.Basis
 	m.Save(&saved)
 	k := 0
 	for name, prepare := range map[string]func(){
@@ -144,7 +144,7 @@ func TestClonesAreIndependent(t *testing.T) {
 			c := m.Clone()
 			c.SetCoefficient(k, 0)
 			c.SetCost(k, 1)
-			c.SetExtraRows([]activeset.Row{{Index: []int32{2}, Value: []float64{1}, Lower: 500, Upper: inf}})
+			c.SetExtraRows([]qp.Row{{Index: []int32{2}, Value: []float64{1}, Lower: 500, Upper: inf}})
 			solveChecked(t, c, "clone", 1e-9)
 		})
 	}

@@ -79,7 +79,7 @@ func (m *Method) faceStep(released bool) (stepKind, outcome) {
 		}
 	}
 	block := m.primalRatio(1, limit)
-	if block.step > huge && m.endless(block.step) {
+	if block.step > huge && m.unlimited(block.step) {
 		m.current.face = false
 		return unblocked, unbounded
 	}
@@ -120,9 +120,9 @@ func (m *Method) faceStep(released bool) (stepKind, outcome) {
 	return kind, proceed
 }
 
-// endless tells whether a step is finite only through rounding errors, if at
+// unlimited tells whether a step is finite only through rounding errors, if at
 // all, and leaves the ray in the answer.
-func (m *Method) endless(step float64) bool {
+func (m *Method) unlimited(step float64) bool {
 	return step > 1e5*m.typicalValue() && m.certifyUnbounded(m.face.moving, 1)
 }
 

@@ -52,7 +52,7 @@ func TestWarmEqualsCold(t *testing.T) {
 		g := newGenerator(seed)
 		p := g.problem(1+g.IntN(25), 1+g.IntN(35), seed%5 == 0)
 		warm, cold := activeset.New(p), activeset.New(p)
-		var saved activeset.Basis
+		var saved qp.Basis
 		for step := range 12 {
 			g.changeAlike(p, warm, cold)
 			switch g.IntN(6) {
@@ -80,7 +80,7 @@ func TestResetForgetsHistory(t *testing.T) {
 		g := newGenerator(seed)
 		p := g.problem(1+g.IntN(60), 1+g.IntN(80), seed%5 == 0)
 		used, fresh := activeset.New(p), activeset.New(p)
-		var saved activeset.Basis
+		var saved qp.Basis
 		for step := range 6 {
 			g.changeAlike(p, used, fresh)
 			if used.Solve(t.Context()); step == 2 && seed%3 > 0 {

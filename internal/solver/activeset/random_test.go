@@ -120,8 +120,8 @@ func (g *generator) changeAlike(p *qp.Problem, a, b *activeset.Method) {
 	}
 }
 
-func (g *generator) cuts(count int) []activeset.Row {
-	rows := make([]activeset.Row, count)
+func (g *generator) cuts(count int) []qp.Row {
+	rows := make([]qp.Row, count)
 	for i := range rows {
 		r, activity := &rows[i], 0.0
 		for range g.IntN(len(g.point) + 1) {

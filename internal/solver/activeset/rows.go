@@ -4,18 +4,12 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/linalg/lu"
+	"github.com/phedge/phedge/internal/solver/qp"
 )
-
-// Row is the constraint Lower ≤ Σ Value[k]·x[Index[k]] ≤ Upper.
-type Row struct {
-	Index        []int32
-	Value        []float64
-	Lower, Upper float64
-}
 
 // SetExtraRows replaces all rows after the problem's own. The active set is
 // kept for the rows that there were, by number, and new rows start slack.
-func (m *Method) SetExtraRows(rows []Row) {
+func (m *Method) SetExtraRows(rows []qp.Row) {
 	if len(rows) == 0 && m.rows == m.ownRows {
 		return
 	}
@@ -44,7 +38,7 @@ func (m *Method) SetExtraRows(rows []Row) {
 
 // appendRow scales a row and stores it. end[j] follows column j's last entry,
 // which reveals an index that is repeated.
-func (m *Method) appendRow(r Row, end []int32) {
+func (m *Method) appendRow(r qp.Row, end []int32) {
 	a := &m.a.byRow
 	start, largest := len(a.Index), 0.0
 	for k, j := range r.Index {
@@ -75,7 +69,7 @@ func (m *Method) appendRow(r Row, end []int32) {
 
 // scaleLoose sizes each loose column, such as the value that cuts bound from
 // below, so that its entries typically match the largest others of their rows.
-func (m *Method) scaleLoose(rows []Row) {
+func (m *Method) scaleLoose(rows []qp.Row) {
 	if len(m.loose) == 0 {
 		return
 	}

@@ -43,7 +43,7 @@ type scenarios struct {
 	first  []int // the first-stage columns
 	rows   []int
 	bounds [][][2]float64 // by scenario and random row
-	bases  []activeset.Basis
+	bases  []qp.Basis
 }
 
 func newScenarios(p *scenario.Problem) *scenarios {
@@ -63,7 +63,7 @@ func newScenarios(p *scenario.Problem) *scenarios {
 		}
 		s.bounds = append(s.bounds, bounds)
 	}
-	s.bases = make([]activeset.Basis, len(s.bounds))
+	s.bases = make([]qp.Basis, len(s.bounds))
 	return s
 }
 
@@ -179,7 +179,7 @@ type master struct {
 	*activeset.Method
 	money   float64 // the size of the costs
 	targets [][]float64
-	cuts    []activeset.Row
+	cuts    []qp.Row
 }
 
 func newMaster(columns, terms int, money float64) *master {
@@ -202,7 +202,7 @@ func newMaster(columns, terms int, money float64) *master {
 // cut adds the tangents at x.
 func (m *master) cut(x []float64) {
 	for k, target := range m.targets {
-		row := activeset.Row{Index: []int32{int32(len(target) + k)}, Value: []float64{1}, Upper: inf}
+		row := qp.Row{Index: []int32{int32(len(target) + k)}, Value: []float64{1}, Upper: inf}
 		for j, c := range target {
 			slope := m.money * (x[j] - c) * float64(1+j%7)
 			row.Index, row.Value = append(row.Index, int32(j)), append(row.Value, -slope)

@@ -60,6 +60,9 @@ func (s Status) String() string {
 type Solution struct {
 	Status    Status
 	Objective float64
+	// Bound is the dual bound: the least objective that the multipliers allow, given
+	// what the solver's tolerances let pass. It is −Inf if they prove none.
+	Bound float64
 	// X is the minimiser. When the status is Unbounded it is a feasible point.
 	X []float64
 	// RowDual and ReducedCost satisfy Cost + Qx = AᵀRowDual + ReducedCost. Each

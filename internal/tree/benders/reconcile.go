@@ -8,17 +8,17 @@ import (
 	"github.com/phedge/phedge/internal/tree/staged"
 )
 
-// Reconcile makes the best plan's multipliers agree across the stages. An optimal
+// Reconcile makes the incumbent's multipliers agree across the stages. An optimal
 // plan sits on kinks, where a node's own problem has many sets of multipliers. The
 // set that fits the whole tree is the one whose slope in the state is what the
 // parent's cuts assume, and a node finds it when it is paid that slope for a state
 // that it may move a little. This takes a cut per child; nodes in larger groups
 // keep the multipliers that they have.
-func (m *Model) Reconcile(ctx context.Context) error {
-	if m.Best == nil {
+func (m *Nested) Reconcile(ctx context.Context) error {
+	if m.Incumbent == nil {
 		return nil
 	}
-	top, bounded := m.levels[0], false
+	top, bounded := m.stages[0], false
 	err := m.alone(ctx, func(ctx context.Context) error {
 		s, err := m.solveRoot(ctx)
 		if bounded = err == nil && s.Status == qp.Optimal && top.nodes[0].allCovered(); bounded {
@@ -26,75 +26,78 @@ func (m *Model) Reconcile(ctx context.Context) error {
 		}
 		return err
 	})
-	for _, l := range m.levels[1:] {
-		if err != nil || !bounded || !m.levels[l.stage-1].singly {
+	for _, st := range m.stages[1:] {
+		if err != nil || !bounded || !m.stages[st.number-1].singly {
 			break
 		}
-		err = m.sweep(ctx, l, func(ctx context.Context, in *staged.Instance, p *piece, parent *node) error {
+		err = m.sweep(ctx, st, func(ctx context.Context, in *staged.Instance, p *batch, parent *node) error {
 			if p.nodes.Len() == 0 {
 				return nil
 			}
-			return m.reconcile(ctx, l, in, p, parent)
+			return m.reconcile(ctx, st, in, p, parent)
 		})
 	}
 	return err
 }
 
-func (m *Model) reconcile(ctx context.Context, l *level, in *staged.Instance, p *piece, parent *node) error {
+// leeway is how far a state may move: well past the solver's tolerance, and short of the next kink.
+const leeway = 1e-6
+
+func (m *Nested) reconcile(ctx context.Context, st *stage, in *staged.Instance, p *batch, parent *node) error {
 	n := p.nodes.First
-	if len(l.nodes) > 0 {
-		l.nodes[n-l.span.First].reached = false
+	if len(st.nodes) > 0 {
+		st.nodes[n-st.span.First].reached = false
 	}
 	probability := m.form.Tree.Conditional(n)
 	if !parent.reached || probability == 0 {
 		return nil
 	}
-	if len(l.nodes) > 0 {
-		l.warm(in, n, parent.state)
+	if len(st.nodes) > 0 {
+		st.warm(in, n, parent.state)
 	} else {
-		l.visitLeaf(in, n)
+		st.visitLeaf(in, n)
 	}
 	for k, x := range parent.state {
-		in.SetBounds(k, x-1e-6*(1+math.Abs(x)), x+1e-6*(1+math.Abs(x)))
-		in.SetCost(k, -p.support.slope[k]/probability)
+		in.SetBounds(k, x-leeway*(1+math.Abs(x)), x+leeway*(1+math.Abs(x)))
+		in.SetCost(k, -p.optimality.slope[k]/probability)
 	}
 	s, err := in.Run(ctx)
 	if err == nil && s.Status == qp.Optimal {
-		m.handDown(l, n, s)
+		m.handDown(st, n, s)
 	}
 	return err
 }
 
-// handDown keeps a node's multipliers, and leaves in its children's pieces the
-// slopes that its cuts assume and in the node the best plan's state.
-func (m *Model) handDown(l *level, n int, s *qp.Solution) {
-	copy(m.Best.Dual.At(l.stage, n), s.RowDual)
-	if len(l.nodes) == 0 || !l.singly {
+// handDown keeps a node's multipliers, and leaves in its children's batches the
+// slopes that its cuts assume and in the node the incumbent's state.
+func (m *Nested) handDown(st *stage, n int, s *qp.Solution) {
+	copy(m.Incumbent.Dual.At(st.number, n), s.RowDual)
+	if len(st.nodes) == 0 || !st.singly {
 		return
 	}
-	nd, below := &l.nodes[n-l.span.First], m.levels[l.stage+1]
+	nd, below := &st.nodes[n-st.span.First], m.stages[st.number+1]
 	path := m.form.Tree.Path(n, nil)
 	for k, from := range below.sources {
-		nd.state[k] = m.Best.X.At(from.stage, path[from.stage])[from.position]
+		nd.state[k] = m.Incumbent.X.At(from.stage, path[from.stage])[from.position]
 	}
 	nd.reached = true
-	pieces := below.pieces[nd.pieces.First:nd.pieces.End]
-	for k := range pieces {
-		pieces[k].reset()
+	batches := below.batches[nd.batches.First:nd.batches.End]
+	for k := range batches {
+		batches[k].reset()
 	}
-	position := make([]int, l.incoming+l.own)
-	for k, j := range l.outgoing {
+	position := make([]int, st.incoming+st.own)
+	for k, j := range st.outgoing {
 		position[j] = k
 	}
 	firstChild, _ := m.form.Tree.Children(n)
 	for k, row := range nd.rows {
 		group := nd.cuts[k].group
-		if group == fence {
+		if group == feasibility {
 			group = nd.cuts[k].culprit - firstChild
 		}
 		for e, j := range row.Index {
 			if int(j) < len(position) {
-				pieces[group].support.slope[position[j]] -= s.RowDual[l.rows+k] * row.Value[e]
+				batches[group].optimality.slope[position[j]] -= s.RowDual[st.rows+k] * row.Value[e]
 			}
 		}
 	}

@@ -5,16 +5,14 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
 
 // root is the two uses of the root's problem, each with its own warm start:
-// stepping, within a trust region around the best plan, and bounding.
+// stepping, within a trust region around the incumbent, and bounding.
 type root struct {
-	stepper, bounder      *staged.Instance
-	stepBasis, boundBasis solver.Basis
+	step, bound master
 	// radius is the trust region's. Below the root, reach is that of the box
 	// around the guide in which a node decides while its cuts leave it unbounded.
 	radius, reach float64
@@ -28,49 +26,78 @@ type root struct {
 	boundWork int64
 }
 
-func newRoot(top *level) root {
-	return root{stepper: top.crew.Instance(), bounder: top.crew.Instance(), radius: 0.1, reach: 0.1}
+// master is one of them.
+type master struct {
+	*staged.Instance
+	basis qp.Basis
 }
 
-func (r *root) bases() []*solver.Basis { return []*solver.Basis{&r.stepBasis, &r.boundBasis} }
+// load puts in the root with its cuts, and the last basis.
+func (m *master) load(top *stage) *node {
+	nd := top.load(m.Instance, 0, nil)
+	m.Load(&m.basis)
+	return nd
+}
 
-func (r *root) spent() float64 { return float64(r.stepper.Spent + r.bounder.Spent) }
+const (
+	// A radius is relative to each column's scale. It starts at firstRadius. Beyond
+	// maxRadius rounding would spoil the trial plans' cuts.
+	minRadius, firstRadius, maxRadius = 1e-9, 0.1, 1e5
+	// reachGrowth widens the box below the root after each round, up to widest.
+	reachGrowth = 1.5
+	// A step that gains goodStep of its promise at the region's edge doubles the radius.
+	// One that loses badStep times its promise shrinks it, by at most mostShrinking,
+	// and so do mostSetbacks smaller losses (Linderoth and Wright, 2003).
+	goodStep, badStep, mostShrinking, mostSetbacks = 0.7, 1.5, 4, 3
+	// A step that promises under worthwhile times the wanted width is not worth a round.
+	worthwhile = 0.3
+	// Bounding may take boundShare of all work, and one that takes up to quickBound
+	// is not worth putting off.
+	boundShare, quickBound = 0.1, 1e6
+	// Where the master's terms exceed its value cancelling times over, the solver's
+	// tolerance shows in their sum.
+	cancelling, tolerance = 1e3, 1e-9
+)
 
-// quickBound is the work up to which a bound is not worth putting off.
-const quickBound = 1e6
+func newRoot(top *stage) root {
+	return root{step: master{Instance: top.instances.Instance()}, bound: master{Instance: top.instances.Instance()}, radius: firstRadius, reach: firstRadius}
+}
+
+func (r *root) bases() []*qp.Basis { return []*qp.Basis{&r.step.basis, &r.bound.basis} }
+
+func (r *root) spent() float64 { return float64(r.step.Spent + r.bound.Spent) }
 
 // boundIsCheap reports whether bounding has taken only a small part of all work.
 func (r *root) boundIsCheap(work float64) bool {
-	return float64(r.bounder.Spent) <= 0.1*work+quickBound
+	return float64(r.bound.Spent) <= boundShare*work+quickBound
 }
 
-func (m *Model) followAtRoot(ctx context.Context) error {
+func (m *Nested) evaluateAtRoot(ctx context.Context) error {
 	_, err := m.decideAtRoot(ctx, box{centre: m.guide.Centre.At(0, 0), scale: m.guide.Scale.At(0, 0)})
 	return err
 }
 
 // decideAtRoot starts a trial plan within a box, and returns the radius it took.
-func (m *Model) decideAtRoot(ctx context.Context, b box) (float64, error) {
-	top, r := m.levels[0], &m.root
+func (m *Nested) decideAtRoot(ctx context.Context, b box) (float64, error) {
+	top, r := m.stages[0], &m.root
 	if m.trial == nil {
 		m.trial = m.form.NewPlan()
 	}
-	nd := top.load(r.stepper, 0, nil)
-	r.stepper.Load(&r.stepBasis)
-	v, radius, err := top.solveNear(ctx, r.stepper, nil, nd.rows, b)
+	nd := r.step.load(top)
+	v, radius, err := top.solveNear(ctx, r.step.Instance, nil, nd.rows, b)
 	if err != nil {
 		return 0, err
 	}
-	r.stepper.Save(&r.stepBasis)
+	r.step.Save(&r.step.basis)
 	top.touch(nd, v.Solution)
-	m.decide(top, r.stepper, 0, nil, v)
+	m.decide(top, r.step.Instance, 0, nil, v)
 	r.promised, r.pressed = math.Inf(-1), true
 	if v.Status == qp.Infeasible {
 		m.explain(v.Solution)
 	}
 	if v.Status == qp.Optimal && nd.allCovered() {
 		r.promised = m.form.Constant + v.Objective
-		d := &r.stepper.Data
+		d := &r.step.Data
 		r.pressed = slices.ContainsFunc(top.linking, func(j int) bool {
 			z := v.ReducedCost[j]
 			return z > 0 && v.X[j] > d.Lower[j] || z < 0 && v.X[j] < d.Upper[j]
@@ -83,9 +110,9 @@ func (m *Model) decideAtRoot(ctx context.Context, b box) (float64, error) {
 }
 
 // stepAndBound takes a step and, if one is due, a bound at the same time.
-func (m *Model) stepAndBound(ctx context.Context, width float64) error {
+func (m *Nested) stepAndBound(ctx context.Context, width float64) error {
 	r, jobs := &m.root, 1
-	if r.boundDue && !r.boundBasis.Empty() {
+	if r.boundDue && !r.bound.basis.Empty() {
 		jobs = 2
 	}
 	var bound *qp.Solution
@@ -106,17 +133,17 @@ func (m *Model) stepAndBound(ctx context.Context, width float64) error {
 // A step that promises much less than width cannot end the solve, so then it
 // asks for the bound, unless that is bounded already, and widens the region if
 // the bound falls short.
-func (m *Model) stepAtRoot(ctx context.Context, width float64, bounded bool) error {
-	top, r := m.levels[0], &m.root
+func (m *Nested) stepAtRoot(ctx context.Context, width float64, bounded bool) error {
+	top, r := m.stages[0], &m.root
 	b := box{centre: m.guide.Centre.At(0, 0), scale: m.guide.Scale.At(0, 0)}
-	if m.Best != nil {
+	if m.Incumbent != nil {
 		b.centre = make([]float64, len(top.linking))
 		for k, j := range top.linking {
-			b.centre[k] = m.Best.X.At(0, 0)[j]
+			b.centre[k] = m.Incumbent.X.At(0, 0)[j]
 		}
 	}
-	if m.Best != nil && math.IsInf(m.Upper, 1) && !slices.Contains(top.nodes[0].covered, true) {
-		// The prices have changed, and the best plan is the place to learn about them.
+	if m.Incumbent != nil && math.IsInf(m.Upper, 1) && !slices.Contains(top.nodes[0].covered, true) {
+		// The prices have changed, and the incumbent is the place to learn about them.
 		_, err := m.decideAtRoot(ctx, b)
 		return err
 	}
@@ -133,51 +160,47 @@ func (m *Model) stepAtRoot(ctx context.Context, width float64, bounded bool) err
 				return err
 			}
 		}
-		if gain > 0.3*width || !r.pressed || m.Width() <= width || r.radius >= maxRadius {
+		if gain > worthwhile*width || !r.pressed || m.Width() <= width || r.radius >= maxRadius {
 			return nil
 		}
 		r.radius *= 2
 	}
 }
 
-// maxRadius keeps trial plans from sizes at which rounding would spoil their cuts.
-const maxRadius = 1e5
-
 // judge resizes the trust region by how the step's cost compares with its promise.
 func (r *root) judge(before, cost float64) {
-	r.reach = min(1.5*r.reach, 1e4)
+	r.reach = min(reachGrowth*r.reach, widest)
 	gain := before - r.promised
 	if math.IsInf(gain, 0) || math.IsInf(cost, 1) || !(gain > 0) {
 		return
 	}
 	switch loss := (cost - before) / gain; {
-	case loss < -0.7 && r.pressed:
+	case loss < -goodStep && r.pressed:
 		r.radius, r.setbacks = min(2*r.radius, maxRadius), 0
 	case loss < 0:
 		r.setbacks = 0
 	default:
-		if r.setbacks++; loss > 1.5 || loss > 1 && r.setbacks >= 3 {
-			r.radius, r.setbacks = max(r.radius/min(loss, 4), 1e-9), 0
+		if r.setbacks++; loss > badStep || loss > 1 && r.setbacks >= mostSetbacks {
+			r.radius, r.setbacks = max(r.radius/min(loss, mostShrinking), minRadius), 0
 		}
 	}
 }
 
 // solveRoot solves the root's problem with no trust region.
-func (m *Model) solveRoot(ctx context.Context) (*qp.Solution, error) {
+func (m *Nested) solveRoot(ctx context.Context) (*qp.Solution, error) {
 	r := &m.root
-	nd := m.levels[0].load(r.bounder, 0, nil)
-	if r.boundBasis.Empty() {
-		r.boundBasis.CopyFrom(&r.stepBasis)
+	if r.bound.basis.Empty() {
+		r.bound.basis.CopyFrom(&r.step.basis)
 	}
-	r.bounder.Load(&r.boundBasis)
-	before := r.bounder.Spent
-	s, err := m.levels[0].run(ctx, r.bounder, nd.rows)
-	r.boundDue, r.boundWork = false, r.bounder.Spent-before
-	r.bounder.Save(&r.boundBasis)
+	nd := r.bound.load(m.stages[0])
+	before := r.bound.Spent
+	s, err := m.stages[0].run(ctx, r.bound.Instance, nd.rows)
+	r.boundDue, r.boundWork = false, r.bound.Spent-before
+	r.bound.Save(&r.bound.basis)
 	return s, err
 }
 
-func (m *Model) boundAtRoot(ctx context.Context) error {
+func (m *Nested) boundAtRoot(ctx context.Context) error {
 	s, err := m.solveRoot(ctx)
 	if err == nil {
 		m.takeBound(s)
@@ -185,8 +208,8 @@ func (m *Model) boundAtRoot(ctx context.Context) error {
 	return err
 }
 
-func (m *Model) takeBound(s *qp.Solution) {
-	top := m.levels[0]
+func (m *Nested) takeBound(s *qp.Solution) {
+	top := m.stages[0]
 	nd := &top.nodes[0]
 	top.touch(nd, s)
 	if s.Status == qp.Infeasible {
@@ -201,30 +224,29 @@ func (m *Model) takeBound(s *qp.Solution) {
 }
 
 // prove takes the optimum of the root's problem as a lower bound.
-func (m *Model) prove(s *qp.Solution) {
-	// Where large terms cancel, the solver's tolerances show in their sum.
+func (m *Nested) prove(s *qp.Solution) {
 	terms := 0.0
-	for j, c := range m.root.stepper.Data.Cost {
+	for j, c := range m.root.step.Data.Cost {
 		terms += math.Abs(c * s.X[j])
 	}
-	doubt := 1e-9 * max(0, terms-1e3*(1+math.Abs(s.Objective)))
-	if m.Raise(m.form.Constant + s.Objective - doubt) {
+	doubt := tolerance * max(0, terms-cancelling*(1+math.Abs(s.Objective)))
+	if m.Raise(m.form.Constant + s.Bound - doubt) {
 		m.Learnt = true
 	}
 }
 
 // explain records why the root is infeasible. With a plan in hand that can only
 // be rounding.
-func (m *Model) explain(s *qp.Solution) {
-	if m.Best != nil {
+func (m *Nested) explain(s *qp.Solution) {
+	if m.Incumbent != nil {
 		return
 	}
-	top := m.levels[0]
+	top := m.stages[0]
 	m.Conflict = &Conflict{}
 	for _, i := range staged.Support(s.RowDual) {
 		if i < top.rows {
 			m.Conflict.Rows = append(m.Conflict.Rows, m.form.Rows[0][i])
-		} else if c := top.nodes[0].cuts[i-top.rows]; c.group == fence && !slices.Contains(m.Conflict.Nodes, c.culprit) {
+		} else if c := top.nodes[0].cuts[i-top.rows]; c.group == feasibility && !slices.Contains(m.Conflict.Nodes, c.culprit) {
 			m.Conflict.Nodes = append(m.Conflict.Nodes, c.culprit)
 		}
 	}

@@ -5,18 +5,18 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/engine"
-	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
 
-// save stores the bounds and the best plan.
+// save stores the bounds and the incumbent.
 func (f *Findings) save(put engine.Put, rank int) {
 	if rank == 0 {
 		put("plan/bounds", 0, append([]float64{f.Lower, f.Upper}, f.Prices...))
 	}
-	if f.Best != nil {
-		f.Best.X.Save(put, "plan/decisions", rank)
-		f.Best.Dual.Save(put, "plan/prices", rank)
+	if f.Incumbent != nil {
+		f.Incumbent.X.Save(put, "plan/decisions", rank)
+		f.Incumbent.Dual.Save(put, "plan/prices", rank)
 	}
 }
 
@@ -30,30 +30,30 @@ func (f *Findings) restore(c engine.Checkpoints, form *staged.Form) error {
 	if math.IsInf(f.Upper, 1) {
 		return nil
 	}
-	f.Best = form.NewPlan()
-	return errors.Join(f.Best.X.Restore(c, "plan/decisions"), f.Best.Dual.Restore(c, "plan/prices"))
+	f.Incumbent = form.NewPlan()
+	return errors.Join(f.Incumbent.X.Restore(c, "plan/decisions"), f.Incumbent.Dual.Restore(c, "plan/prices"))
 }
 
-// Save puts the findings and the cuts into a checkpoint. A node's piece holds,
+// Save puts the findings and the cuts into a checkpoint. A node's batch holds,
 // for each cut, its group, culprit, bound and length, and then its entries.
-func (m *Model) Save(put engine.Put) {
+func (m *Nested) Save(put engine.Put) {
 	rank := m.workers.Rank()
 	m.save(put, rank)
 	if rank == 0 {
 		put("cuts/radii", 0, []float64{m.root.radius, m.root.reach})
 	}
 	var data []float64
-	for _, l := range m.levels {
-		for k := 0; k < len(l.nodes) && (rank == 0 || l.stage >= m.form.Share.Trunk); k++ {
-			data = append(data[:0], float64(l.groups))
-			for c, row := range l.nodes[k].rows {
-				cut := l.nodes[k].cuts[c]
+	for _, st := range m.stages {
+		for k := 0; k < len(st.nodes) && (rank == 0 || st.number >= m.form.Share.Trunk); k++ {
+			data = append(data[:0], float64(st.groups))
+			for c, row := range st.nodes[k].rows {
+				cut := st.nodes[k].cuts[c]
 				data = append(data, float64(cut.group), float64(cut.culprit), row.Lower, float64(len(row.Index)))
 				for e, j := range row.Index {
 					data = append(data, float64(j), row.Value[e])
 				}
 			}
-			put("cuts/rows", l.span.First+k, data)
+			put("cuts/rows", st.span.First+k, data)
 		}
 	}
 }
@@ -61,7 +61,7 @@ func (m *Model) Save(put engine.Put) {
 var errCuts = errors.New("the checkpoint's cuts do not fit the problem; run without --resume to start afresh")
 
 // Restore continues from a checkpoint.
-func (m *Model) Restore(c engine.Checkpoints) error {
+func (m *Nested) Restore(c engine.Checkpoints) error {
 	radii := make([]float64, 2)
 	if err := errors.Join(m.restore(c, m.form), engine.ReadVector(c, "cuts/radii", 0, radii)); err != nil {
 		return err
@@ -72,27 +72,27 @@ func (m *Model) Restore(c engine.Checkpoints) error {
 			return errCuts
 		}
 		// Cuts for another grouping of the children are of no use, and can be found again.
-		if l := m.levels[m.form.Tree.Stage(n)]; l.span.Has(n) && int(data[0]) == l.groups {
-			return l.restoreCuts(&l.nodes[n-l.span.First], data[1:])
+		if st := m.stages[m.form.Tree.Stage(n)]; st.span.Has(n) && int(data[0]) == st.groups {
+			return st.restoreCuts(&st.nodes[n-st.span.First], data[1:])
 		}
 		return nil
 	})
 }
 
-func (l *level) restoreCuts(nd *node, data []float64) error {
+func (st *stage) restoreCuts(nd *node, data []float64) error {
 	for len(data) >= 4 {
 		c, length := cut{group: int(data[0]), culprit: int(data[1])}, int(data[3])
-		if c.group < fence || c.group >= len(nd.covered) || length < 0 || length > (len(data)-4)/2 {
+		if c.group < feasibility || c.group >= len(nd.covered) || length < 0 || length > (len(data)-4)/2 {
 			return errCuts
 		}
-		row := solver.Row{Lower: data[2], Upper: math.Inf(1)}
+		row := qp.Row{Lower: data[2], Upper: math.Inf(1)}
 		for data = data[4:]; length > 0; data, length = data[2:], length-1 {
-			if !(data[0] >= 0 && int(data[0]) < l.incoming+l.own+l.groups) {
+			if !(data[0] >= 0 && int(data[0]) < st.incoming+st.own+st.groups) {
 				return errCuts
 			}
 			row.Index, row.Value = append(row.Index, int32(data[0])), append(row.Value, data[1])
 		}
-		if c.group != fence {
+		if c.group != feasibility {
 			nd.covered[c.group] = true
 		}
 		nd.add(row, c)

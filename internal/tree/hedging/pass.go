@@ -4,19 +4,18 @@ import (
 	"context"
 	"math"
 
-	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
 
 // passes is what the passes over the scenarios keep between them.
 type passes struct {
-	crew  *staged.Crew
-	chunk int
+	instances *staged.Instances
+	chunk     int
 	// Proximal solves and the bound's linear ones have their own warm starts.
-	proximal, linear []solver.Basis
-	seed             solver.Basis
-	// retired is the work that the present crew does not count.
+	proximal, linear []qp.Basis
+	seed             qp.Basis
+	// retired is the work that the present instances does not count.
 	retired int64
 	stepped bool
 }
@@ -24,7 +23,7 @@ type passes struct {
 func newPasses(f *staged.Form, scenarios int) passes {
 	p := passes{chunk: staged.ChunkSize(scenarios)}
 	if len(f.Core.RowLower) > staged.TinyRows {
-		p.proximal = make([]solver.Basis, scenarios)
+		p.proximal = make([]qp.Basis, scenarios)
 	}
 	return p
 }
@@ -39,12 +38,12 @@ type (
 
 // pass solves every scenario. It returns their weighted value and the first
 // scenario, counted over all processes, that ended the pass, or −1.
-func (h *Hedge) pass(ctx context.Context, bases []solver.Basis, add terms, take answer) (value float64, culprit int, err error) {
+func (h *Method) pass(ctx context.Context, bases []qp.Basis, add terms, take answer) (value float64, culprit int, err error) {
 	scenarios := h.leaves.Len()
 	chunks := (scenarios + h.chunk - 1) / h.chunk
 	values, failures := make([]float64, chunks), make([]int, chunks)
 	err = h.workers.Each(ctx, chunks, func(ctx context.Context, worker, chunk int) error {
-		in := h.crew.Member(worker)
+		in := h.instances.Of(worker)
 		in.Load(&h.seed)
 		sum := 0.0
 		failures[chunk] = -1
@@ -74,7 +73,7 @@ func (h *Hedge) pass(ctx context.Context, bases []solver.Basis, add terms, take 
 	if err != nil {
 		return 0, -1, err
 	}
-	sums, first := []float64{0, float64(h.retired + h.crew.Spent()), 0}, []float64{math.Inf(-1)}
+	sums, first := []float64{0, float64(h.retired + h.instances.Spent()), 0}, []float64{math.Inf(-1)}
 	for chunk, v := range values {
 		if sums[0] += v; failures[chunk] >= 0 {
 			sums[2], first[0] = 1, max(first[0], -float64(h.leaves.First+failures[chunk]))
@@ -83,7 +82,7 @@ func (h *Hedge) pass(ctx context.Context, bases []solver.Basis, add terms, take 
 	if err := h.workers.Sum(sums); err != nil {
 		return 0, -1, err
 	}
-	if h.Work = sums[1]; sums[2] == 0 {
+	if h.state.Work = sums[1]; sums[2] == 0 {
 		return h.form.Constant + sums[0], -1, nil
 	}
 	err = h.workers.Max(first)
@@ -91,7 +90,7 @@ func (h *Hedge) pass(ctx context.Context, bases []solver.Basis, add terms, take 
 }
 
 // plain takes every term of a pass off the hedged columns.
-func (h *Hedge) plain(in *staged.Instance, _ int) {
+func (h *Method) plain(in *staged.Instance, _ int) {
 	for _, j := range h.columns {
 		in.SetCost(j, in.Data.Cost[j])
 		in.SetProximal(j, 0, 0)
@@ -99,24 +98,24 @@ func (h *Hedge) plain(in *staged.Instance, _ int) {
 }
 
 // keep stores a scenario's answer, and returns its cost.
-func (h *Hedge) keep(in *staged.Instance, s int, solution *qp.Solution) float64 {
+func (h *Method) keep(in *staged.Instance, s int, solution *qp.Solution) float64 {
 	first, _ := h.entries(s)
 	for k, j := range h.columns {
-		h.x[first+k] = solution.X[j]
+		h.v.X[first+k] = solution.X[j]
 	}
-	if h.Tangents != nil {
-		h.keepTangent(in, s, solution)
+	if h.Cuts != nil {
+		h.keepCut(in, s, solution)
 	}
 	return in.Cost(solution.X)
 }
 
-// keepTangent reads a cut off a scenario's answer. Whatever terms the first
+// keepCut reads a cut off a scenario's answer. Whatever terms the first
 // stage had, the second stage's part of the answer is optimal given the first.
-func (h *Hedge) keepTangent(in *staged.Instance, s int, solution *qp.Solution) {
+func (h *Method) keepCut(in *staged.Instance, s int, solution *qp.Solution) {
 	f := h.form
-	tangent := h.Tangents[s*(1+len(f.State[1])):]
+	cut := h.Cuts[s*(1+len(f.State[1])):]
 	if solution.Status != qp.Optimal {
-		tangent[0] = math.Inf(-1)
+		cut[0] = math.Inf(-1)
 		return
 	}
 	constant, size := 0.0, 0.0
@@ -132,16 +131,9 @@ func (h *Hedge) keepTangent(in *staged.Instance, s int, solution *qp.Solution) {
 				slope -= solution.RowDual[i] * values[e]
 			}
 		}
-		tangent[1+k] = slope
+		cut[1+k] = slope
 		constant -= slope * solution.X[j]
 		size += math.Abs(slope * solution.X[j])
 	}
-	tangent[0] = constant - staged.Rounding*size
-}
-
-// WantTangents makes the passes keep Tangents, if the problem allows.
-func (h *Hedge) WantTangents() {
-	if f := h.form; f.Last() == 1 && !f.Quadratic() && len(f.Expected) == 0 {
-		h.Tangents = make([]float64, h.leaves.Len()*(1+len(f.State[1])))
-	}
+	cut[0] = constant - staged.Rounding*size
 }

@@ -4,18 +4,27 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/engine/penalty"
+	"github.com/phedge/phedge/splitting"
 )
 
-// ChoosePenalty sets the first ρ after the survey, given the cost of a plan or
+const (
+	// leastStake is the share of the objective that hedging is taken to cost at least.
+	// A stake under noStake is rounding, and stands for the form's unit of cost.
+	leastStake, noStake = 0.1, 1e-9
+	// leastDispersion keeps ρ finite where the scenarios agree already.
+	leastDispersion = 0.01
+)
+
+// ChoosePenalty sets the first ρ after the wait-and-see solve, given the cost of a plan or
 // +Inf. It makes ρ proportional to 1/scale², and so large that the penalty on
-// the survey's dispersion equals what hedging can cost: the plan's cost less the
-// survey's, or a tenth of the objective if that is more.
-func (h *Hedge) ChoosePenalty(plan float64) error {
+// the wait-and-see solve's dispersion equals what hedging can cost: the plan's cost less the
+// wait-and-see solve's, or a tenth of the objective if that is more.
+func (h *Method) ChoosePenalty(plan float64) error {
 	f := h.form
 	dispersion := []float64{0, 0}
 	for s, p := range h.weight {
 		for k, end := h.entries(s); k < end; k++ {
-			d := (h.x[k] - h.Centre.Data[h.slots[k]]) / h.Scale.Data[h.slots[k]]
+			d := (h.v.X[k] - h.Centre.Data[h.slots[k]]) / h.Scale.Data[h.slots[k]]
 			dispersion[0] += 0.5 * p * d * d
 			dispersion[1] += 0.5 * p
 		}
@@ -24,18 +33,18 @@ func (h *Hedge) ChoosePenalty(plan float64) error {
 		return err
 	}
 	// No centre exceeds its scale, so this is the residual that a step would measure.
-	h.Primal = math.Sqrt(dispersion[0] / max(dispersion[1], leastWeight))
+	h.state.Primal = math.Sqrt(dispersion[0] / max(dispersion[1], leastWeight))
 	stake := 0.0
-	for _, v := range []float64{0.1 * math.Abs(h.Value-f.Constant), 0.1 * math.Abs(plan-f.Constant), plan - h.Value} {
+	for _, v := range []float64{leastStake * math.Abs(h.Value-f.Constant), leastStake * math.Abs(plan-f.Constant), plan - h.Value} {
 		if !math.IsInf(v, 0) {
 			stake = max(stake, v)
 		}
 	}
-	if stake < 1e-9 {
+	if stake < noStake {
 		stake = 1
 	}
 	for slot, scale := range h.Scale.Data {
-		h.rho.Data[slot] = stake / max(dispersion[0], 0.01) / (scale * scale)
+		h.rho.Data[slot] = stake / max(dispersion[0], leastDispersion) / (scale * scale)
 	}
 	h.eachSlot(func(slot, column int) {
 		// A given penalty has the units of the model's variables, not of auxiliary columns.
@@ -46,7 +55,7 @@ func (h *Hedge) ChoosePenalty(plan float64) error {
 	return h.summarise()
 }
 
-func (h *Hedge) eachSlot(visit func(slot, column int)) {
+func (h *Method) eachSlot(visit func(slot, column int)) {
 	for stage, columns := range h.hedged[:h.form.Last()] {
 		nodes := h.form.Share.Nodes[stage]
 		for n := nodes.First; n < nodes.End; n++ {
@@ -57,8 +66,8 @@ func (h *Hedge) eachSlot(visit func(slot, column int)) {
 	}
 }
 
-// summarise sets Penalty.
-func (h *Hedge) summarise() error {
+// summarise takes the geometric mean of ρ.
+func (h *Method) summarise() error {
 	sums, owned := make([]float64, 2), h.owned()
 	h.eachSlot(func(slot, column int) {
 		if unit := h.form.ColumnScale[column]; owned.Has(slot) {
@@ -67,24 +76,24 @@ func (h *Hedge) summarise() error {
 		}
 	})
 	err := h.workers.Sum(sums)
-	h.Penalty = math.Exp(sums[0] / sums[1])
+	h.state.Penalty = math.Exp(sums[0] / sums[1])
 	return err
 }
 
-func (h *Hedge) beginEpoch() {
-	h.epochTarget, h.epochPrice = append(h.epochTarget[:0], h.target...), append(h.epochPrice[:0], h.price...)
+func (h *Method) beginEpoch() {
+	h.epochTarget, h.epochPrice = append(h.epochTarget[:0], h.v.Target...), append(h.epochPrice[:0], h.v.Price...)
 	for k, slot := range h.slots {
 		h.epochPrice[k] *= h.rho.Data[slot]
 	}
 }
 
-// Adapt takes the residual of an accepted step. At the end of an epoch it
-// changes ρ, the metric and the iterate z to match, and reports true.
-func (h *Hedge) Adapt(step int, residual float64, z []float64) (bool, error) {
-	if h.options.Fixed || !h.automatic.EpochEnds(step, residual) {
+// Adapt implements [engine.Method]. It rebalances ρ at the end of an epoch.
+func (h *Method) Adapt(p splitting.Progress, _, next []float64) (bool, error) {
+	if p.Rejected || h.options.Fixed || !h.automatic.EpochEnds(p.Iteration, p.Residual) {
 		return false, nil
 	}
-	if err := h.unpack(z); err != nil {
+	z := h.lanes(next)
+	if err := h.options.Scheme.Unpack(&h.v, z); err != nil {
 		return false, err
 	}
 	slots, trunk := len(h.rho.Data), len(h.rho.Trunk())
@@ -93,13 +102,13 @@ func (h *Hedge) Adapt(step int, residual float64, z []float64) (bool, error) {
 		for k, end := h.entries(s); k < end; k++ {
 			slot := h.slots[k]
 			rho := h.rho.Data[slot]
-			price, target := h.price[k]-h.epochPrice[k]/rho, h.target[k]-h.epochTarget[k]
+			price, target := h.v.Price[k]-h.epochPrice[k]/rho, h.v.Target[k]-h.epochTarget[k]
 			price, target = p*rho*price*price, p*rho*target*target
 			moves[2*slot] += price
 			moves[2*slot+1] += target
 			totals[0] += price
 			totals[1] += target
-			totals[2] += p * rho * (h.price[k]*h.price[k] + h.target[k]*h.target[k])
+			totals[2] += p * rho * (h.v.Price[k]*h.v.Price[k] + h.v.Target[k]*h.v.Target[k])
 			totals[3] += p
 		}
 	}
@@ -118,7 +127,9 @@ func (h *Hedge) Adapt(step int, residual float64, z []float64) (bool, error) {
 		factors[slot] = rescaling.Factor(moves[2*slot]/mass, moves[2*slot+1]/mass)
 		h.rho.Data[slot] *= factors[slot]
 	}
-	h.reweigh(z, factors)
-	h.Metric()
+	for k, slot := range h.slots {
+		h.options.Scheme.Reweigh(&h.v, z, k, factors[slot])
+	}
+	h.setMetric()
 	return true, h.summarise()
 }

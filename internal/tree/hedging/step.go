@@ -4,27 +4,28 @@ import (
 	"context"
 	"math"
 
-	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
 
-// Start returns the first iterate: the targets that the survey suggests, and no prices.
-func (h *Hedge) Start() ([]float64, error) {
-	z := h.allocate()
-	return z, h.project(h.lane(z, 0), h.x)
+// Start implements [engine.Method]. It starts from the targets that the wait-and-see
+// solve suggests, and no prices.
+func (h *Method) Start(restored []float64) (z, weights []float64, err error) {
+	h.v.Target, h.v.Price, h.metric = make([]float64, len(h.v.X)), make([]float64, len(h.v.X)), h.newIterate()
+	if h.setMetric(); restored != nil {
+		return restored, h.metric, nil
+	}
+	z = h.newIterate()
+	return z, h.metric, h.project(h.lanes(z)[0], h.v.X)
 }
 
-// allocate makes the vectors that only steps need, and returns an iterate of zeros.
-func (h *Hedge) allocate() []float64 {
-	n := len(h.x)
-	h.target, h.price, h.scratch = make([]float64, n), make([]float64, n), make([]float64, n)
-	return make([]float64, len(laneWeights[h.options.Scheme])*n)
+func (h *Method) newIterate() []float64 {
+	return make([]float64, len(h.options.Scheme.Lanes())*len(h.v.X))
 }
 
-// Step sets next to the iterate that follows z.
-func (h *Hedge) Step(ctx context.Context, next, z []float64) error {
-	if err := h.unpack(z); err != nil {
+// Step implements [engine.Method].
+func (h *Method) Step(ctx context.Context, next, z []float64) error {
+	if err := h.options.Scheme.Unpack(&h.v, h.lanes(z)); err != nil {
 		return err
 	}
 	if h.epochTarget == nil && !h.options.Fixed {
@@ -32,10 +33,10 @@ func (h *Hedge) Step(ctx context.Context, next, z []float64) error {
 	}
 	if !h.stepped {
 		// All scenarios are now drawn to the same targets, so a neighbour's answer is
-		// a better start than a scenario's own from the survey.
+		// a better start than a scenario's own from the wait-and-see solve.
 		clear(h.proximal)
-		h.seed = solver.Basis{}
-		if err := h.plant(ctx, h.augmented); err != nil {
+		h.seed = qp.Basis{}
+		if err := h.seedBasis(ctx, h.augmented); err != nil {
 			return err
 		}
 		h.stepped = true
@@ -55,26 +56,30 @@ func (h *Hedge) Step(ctx context.Context, next, z []float64) error {
 		return h.breakdown(ctx, culprit)
 	}
 	h.Value = value
-	if err := h.advance(next, z); err != nil {
+	if err := h.options.Scheme.Advance(&h.v, h.lanes(next), h.lanes(z)); err != nil {
 		return err
 	}
 	return h.measure()
 }
 
 // augmented puts a scenario's prices and targets on its hedged columns.
-func (h *Hedge) augmented(in *staged.Instance, s int) {
+func (h *Method) augmented(in *staged.Instance, s int) {
 	first, _ := h.entries(s)
 	for k, j := range h.columns {
 		rho := h.rho.Data[h.slots[first+k]]
-		in.SetCost(j, in.Data.Cost[j]+rho*h.price[first+k])
-		in.SetProximal(j, rho, h.target[first+k])
+		in.SetCost(j, in.Data.Cost[j]+rho*h.v.Price[first+k])
+		in.SetProximal(j, rho, h.v.Target[first+k])
 	}
 }
 
+// leastPrices is the least squared size of the prices, beside the decisions', so that
+// the dual residual means something where all prices vanish.
+const leastPrices = 1e-6
+
 // measure takes the residuals, and turns price into the prices for a bound.
-func (h *Hedge) measure() error {
-	common := h.scratch
-	if err := h.project(common, h.x); err != nil {
+func (h *Method) measure() error {
+	common := h.v.Scratch
+	if err := h.project(common, h.v.X); err != nil {
 		return err
 	}
 	copy(h.Centre.Data, h.mean.Data)
@@ -83,10 +88,10 @@ func (h *Hedge) measure() error {
 		copy(h.Allocation[s*h.expected.Len():], common[first+h.expected.First:first+h.expected.End])
 	}
 	// Each answer minimises its scenario's cost at these prices, with no penalty.
-	for k, x := range h.x {
-		h.price[k] += x - h.target[k]
+	for k, x := range h.v.X {
+		h.v.Price[k] += x - h.v.Target[k]
 	}
-	if err := h.average(h.mean, h.price); err != nil {
+	if err := h.average(h.mean, common, h.v.Price); err != nil {
 		return err
 	}
 	support := h.admitPrices()
@@ -94,30 +99,30 @@ func (h *Hedge) measure() error {
 	for s, p := range h.weight {
 		for k, end := h.entries(s); k < end; k++ {
 			slot := h.slots[k]
-			weight, reach := p*h.rho.Data[slot], max(h.Scale.Data[slot], math.Abs(common[k]))
-			excess := h.mean.Data[slot]
+			agreed, excess := h.Centre.Data[slot], h.mean.Data[slot]
 			if h.expected.Has(int(slot)) {
-				excess = h.price[k] - excess
+				agreed, excess = h.Allocation[s*h.expected.Len()+int(slot)-h.expected.First], h.v.Price[k]-excess
 			}
-			apart += weight * (h.x[k] - common[k]) * (h.x[k] - common[k])
+			weight, reach := p*h.rho.Data[slot], max(h.Scale.Data[slot], math.Abs(agreed))
+			apart += weight * (h.v.X[k] - agreed) * (h.v.X[k] - agreed)
 			moved += weight * excess * excess
 			size += weight * reach * reach
-			priced += weight * h.price[k] * h.price[k]
-			estimate += weight * (h.price[k]*h.x[k] - excess*common[k] - math.Abs(excess)*reach)
-			h.price[k] -= excess
+			priced += weight * h.v.Price[k] * h.v.Price[k]
+			estimate += weight * (h.v.Price[k]*h.v.X[k] - excess*agreed - math.Abs(excess)*reach)
+			h.v.Price[k] -= excess
 		}
 	}
 	sums := []float64{apart, moved, size, priced, estimate}
 	err := h.workers.Sum(sums)
-	h.Primal = math.Sqrt(sums[0] / max(sums[2], math.SmallestNonzeroFloat64))
-	h.Dual = math.Sqrt(sums[1] / max(sums[3], 1e-6*sums[2], math.SmallestNonzeroFloat64))
+	h.state.Primal = math.Sqrt(sums[0] / max(sums[2], math.SmallestNonzeroFloat64))
+	h.state.Dual = math.Sqrt(sums[1] / max(sums[3], leastPrices*sums[2], math.SmallestNonzeroFloat64))
 	h.Estimate, h.support = h.Value+sums[4]-support, support
 	return err
 }
 
 // admitPrices gives the expected rows' mean prices the signs that their bounds
 // allow, and returns what those bounds are worth at these prices.
-func (h *Hedge) admitPrices() (support float64) {
+func (h *Method) admitPrices() (support float64) {
 	for k, e := range h.form.Expected {
 		slot := h.expected.First + k
 		price, worth := e.Admit(h.rho.Data[slot] * h.mean.Data[slot])

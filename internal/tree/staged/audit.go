@@ -24,12 +24,12 @@ type Audit struct {
 }
 
 // Check audits decisions given in the model's units. Every process must call it.
-func Check(p *scenario.Problem, workers *parallel.Workers, x *Table) (Audit, error) {
+func Check(p *scenario.Problem, layout scenario.Layout, workers *parallel.Workers, x *Table) (Audit, error) {
 	if p.Tree.Stages() == 1 {
 		// The one scenario is the trunk, so a sum would count it in every process.
 		workers = parallel.NewWorkers(1, nil)
 	}
-	layout, leaves := p.Layout(), x.share.Nodes[p.Tree.Stages()-1]
+	leaves := x.share.Nodes[p.Tree.Stages()-1]
 	size := ChunkSize(leaves.Len())
 	chunks := (leaves.Len() + size - 1) / size
 	a := Audit{Costs: make([]float64, leaves.Len())}

@@ -42,6 +42,9 @@ func DescribeConflict(p *qp.Problem, proof *qp.Solution, variable, row func(int)
 	return text
 }
 
+// noise is the share of a certificate or a direction that the solver's tolerances explain.
+const noise = 1e-7
+
 // Support returns the positions at which a certificate is more than noise.
 func Support(certificate []float64) (positions []int) {
 	largest := 0.0
@@ -49,7 +52,7 @@ func Support(certificate []float64) (positions []int) {
 		largest = max(largest, math.Abs(y))
 	}
 	for i, y := range certificate {
-		if math.Abs(y) > 1e-7*largest {
+		if math.Abs(y) > noise*largest {
 			positions = append(positions, i)
 		}
 	}

@@ -23,10 +23,7 @@ func (f *Form) Feasibility() *Form {
 func (f *Form) Directions() *Form {
 	g := *f
 	g.Core, g.Constant, g.homogeneous = cloneVectors(&f.Core), 0, true
-	g.Rows, g.rowStage = make([][]int, len(f.Rows)), slices.Clone(f.rowStage)
-	for t, rows := range f.Rows {
-		g.Rows[t] = slices.Clone(rows)
-	}
+	g.Rows, g.rowStage = cloneLists(f.Rows), slices.Clone(f.rowStage)
 	c := &g.Core
 	for i := range c.RowLower {
 		c.RowLower[i], c.RowUpper[i] = rowDirection(c.RowLower[i]), rowDirection(c.RowUpper[i])
@@ -53,7 +50,7 @@ func (f *Form) Directions() *Form {
 // cost by more than rounding could, and else none. The gain is judged against its
 // own terms, since it may be tiny in itself. Every process must call it.
 func (f *Form) Gains(direction *Plan, cluster parallel.Communicator) ([]int, error) {
-	const noise = 1e-7
+	const margin = 100 // by which a gain must exceed the noise in its terms
 	sums, reach := make([]float64, 2), make([]float64, len(f.Core.Cost))
 	reader, data := NewReader(f.Problem), qp.Problem{Cost: slices.Clone(f.Core.Cost)}
 	for stage, nodes := range f.Share.Nodes {
@@ -71,7 +68,7 @@ func (f *Form) Gains(direction *Plan, cluster parallel.Communicator) ([]int, err
 			}
 		}
 	}
-	if err := cluster.Sum(sums); err != nil || sums[0] >= -100*noise*sums[1] {
+	if err := cluster.Sum(sums); err != nil || sums[0] >= -margin*noise*sums[1] {
 		return nil, err
 	}
 	err := cluster.Max(reach)

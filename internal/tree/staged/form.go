@@ -67,13 +67,13 @@ func (e Expectation) Admit(price float64) (admitted, worth float64) {
 
 // New returns the form of a valid problem, in the units of the checkpoint to be
 // resumed if there is one. Every process must call it.
-func New(p *scenario.Problem, cluster parallel.Communicator, checkpoints engine.Checkpoints) (*Form, error) {
-	layout := p.Layout()
+func New(p *scenario.Problem, layout scenario.Layout, env engine.Environment) (*Form, error) {
+	cluster := env.Communicator
 	f := &Form{
 		Problem: p, Tree: p.Tree, Share: parallel.ShareOf(p.Tree, cluster.Rank(), cluster.Size()),
 		Core: *qp.FromModel(p.Model), Constant: p.Model.Sense.Sign() * p.Model.Constant,
-		Columns: layout.Variables, Rows: layout.Rows,
-		columnStage: slices.Clone(p.Stages), rowStage: layout.RowStages,
+		Columns: cloneLists(layout.Variables), Rows: cloneLists(layout.Rows),
+		columnStage: slices.Clone(p.Stages), rowStage: slices.Clone(layout.RowStages),
 	}
 	f.addTargets()
 	entries := f.addExpectations(entriesOf(&f.Core.A))
@@ -89,8 +89,8 @@ func New(p *scenario.Problem, cluster parallel.Communicator, checkpoints engine.
 		return nil, err
 	}
 	f.chooseScale()
-	if checkpoints != nil && checkpoints.Resuming() {
-		if err := parallel.Agree(cluster, f.restoreScale(checkpoints)); err != nil {
+	if env.Resuming() {
+		if err := parallel.Agree(cluster, f.restoreScale(env.Checkpoints)); err != nil {
 			return nil, err
 		}
 	}
@@ -184,10 +184,17 @@ func (f *Form) groupQuadratic() {
 				}
 			}
 		}
-		for _, member := range group {
-			f.quadraticStage[member] = stage
+		for _, instance := range group {
+			f.quadraticStage[instance] = stage
 		}
 	}
+}
+
+func cloneLists(lists [][]int) (clone [][]int) {
+	for _, list := range lists {
+		clone = append(clone, slices.Clone(list))
+	}
+	return clone
 }
 
 func entriesOf(s *model.Sparse) []model.Entry {

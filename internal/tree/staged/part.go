@@ -99,7 +99,7 @@ func (p *Part) adopt(row []int, inside func(target) bool) {
 
 // Instance is a part with a solver, into which one goroutine loads node after node.
 type Instance struct {
-	*solver.Solver
+	solver.Solver
 	// Data is the part with the loaded node's data. Changes made directly
 	// through the solver do not show in it.
 	Data qp.Problem
@@ -166,28 +166,30 @@ func (in *Instance) Cost(x []float64) float64 {
 	return sum
 }
 
-// Crew holds an instance of one part for each worker, made on first use.
-type Crew struct {
+// Instances holds an instance of one part for each worker, made on first use.
+type Instances struct {
 	*Part
-	members []*Instance
+	byWorker []*Instance
 }
 
-// Crew returns a crew for that many workers.
-func (p *Part) Crew(workers int) *Crew { return &Crew{Part: p, members: make([]*Instance, workers)} }
+// Instances returns instances for that many workers.
+func (p *Part) Instances(workers int) *Instances {
+	return &Instances{Part: p, byWorker: make([]*Instance, workers)}
+}
 
-// Member returns a worker's instance, cleared of whatever it solved before:
+// Of returns a worker's instance, cleared of whatever it solved before:
 // which worker takes a chunk must not show in the result.
-func (c *Crew) Member(worker int) *Instance {
-	if c.members[worker] == nil {
-		c.members[worker] = c.Instance()
+func (c *Instances) Of(worker int) *Instance {
+	if c.byWorker[worker] == nil {
+		c.byWorker[worker] = c.Instance()
 	}
-	c.members[worker].Reset()
-	return c.members[worker]
+	c.byWorker[worker].Reset()
+	return c.byWorker[worker]
 }
 
-// Spent returns the work of all members so far.
-func (c *Crew) Spent() (work int64) {
-	for _, in := range c.members {
+// Spent returns the work of all instances so far.
+func (c *Instances) Spent() (work int64) {
+	for _, in := range c.byWorker {
 		if in != nil {
 			work += in.Spent
 		}
@@ -201,4 +203,7 @@ const TinyRows = 16
 
 // ChunkSize returns how many of n nodes go to a worker at a time: enough chunks
 // to keep many cores busy, yet long runs in which each solve helps the next.
-func ChunkSize(n int) int { return max(1, min(n/16, 8), min(n/128, 1024)) }
+func ChunkSize(n int) int {
+	const fewChunks, shortRun, manyChunks, longRun = 16, 8, 128, 1024
+	return max(1, min(n/fewChunks, shortRun), min(n/manyChunks, longRun))
+}

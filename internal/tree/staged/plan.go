@@ -13,12 +13,17 @@ type Table struct {
 
 // NewTable returns a table of zeros, as wide in each stage as that stage's list.
 func NewTable(share parallel.Share, lists [][]int) *Table {
+	t := tableShape(share, lists)
+	t.Data = make([]float64, t.starts[len(lists)])
+	return t
+}
+
+func tableShape(share parallel.Share, lists [][]int) *Table {
 	t := &Table{share: share, starts: []int{0}}
 	for stage, list := range lists {
 		t.widths = append(t.widths, len(list))
 		t.starts = append(t.starts, t.starts[stage]+len(list)*share.Nodes[stage].Len())
 	}
-	t.Data = make([]float64, t.starts[len(lists)])
 	return t
 }
 
@@ -42,18 +47,24 @@ func (t *Table) Trunk() []float64 { return t.Data[:t.starts[t.share.Trunk]] }
 // Plan is a value for each column, and a multiplier for each row, at each node.
 type Plan struct {
 	X, Dual *Table
+	// Data holds both, so that plans can be mixed as vectors.
+	Data []float64
+}
+
+// NewPlan returns a plan of zeros for each stage's columns and rows.
+func NewPlan(share parallel.Share, columns, rows [][]int) *Plan {
+	p := &Plan{X: tableShape(share, columns), Dual: tableShape(share, rows)}
+	n := p.X.starts[len(columns)]
+	p.Data = make([]float64, n+p.Dual.starts[len(rows)])
+	p.X.Data, p.Dual.Data = p.Data[:n], p.Data[n:]
+	return p
 }
 
 // NewPlan returns a plan of zeros.
-func (f *Form) NewPlan() *Plan {
-	return &Plan{X: NewTable(f.Share, f.Columns), Dual: NewTable(f.Share, f.Rows)}
-}
+func (f *Form) NewPlan() *Plan { return NewPlan(f.Share, f.Columns, f.Rows) }
 
 // CopyFrom makes p equal to another plan of its form.
-func (p *Plan) CopyFrom(other *Plan) {
-	copy(p.X.Data, other.X.Data)
-	copy(p.Dual.Data, other.Dual.Data)
-}
+func (p *Plan) CopyFrom(other *Plan) { copy(p.Data, other.Data) }
 
 // Unscale turns a plan into the model's units and sense. Auxiliary columns and
 // rows stay at the end of each node's numbers.

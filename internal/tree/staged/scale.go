@@ -5,7 +5,13 @@ import (
 	"slices"
 )
 
-const scalingSweeps = 12
+const (
+	// scalingSweeps is enough for the factors to settle within a power of two.
+	scalingSweeps = 12
+	// A number that lies precisionBits below the median is rounding noise. No other is
+	// scaled to less than 2^−smallestBits, which keeps it far from the solver's tolerances.
+	precisionBits, smallestBits = 53, 8
+)
 
 // chooseScale finds the powers of two that bring coefficients, right-hand sides
 // and costs near one. Columns go first and costs last, so the result hardly depends on the
@@ -147,9 +153,8 @@ func unit(logs []float64) float64 {
 	}
 	slices.Sort(logs)
 	median := logs[len(logs)/2]
-	// What lies this far below the median is rounding noise.
-	smallest, _ := slices.BinarySearch(logs, median-53)
-	return min(median, logs[smallest]+8)
+	smallest, _ := slices.BinarySearch(logs, median-precisionBits)
+	return min(median, logs[smallest]+smallestBits)
 }
 
 func powers(logs []float64) []float64 {

@@ -25,7 +25,8 @@ func tailMean(p *scenario.Problem, cluster parallel.Communicator, leaves paralle
 	low, high := -extremes[0], extremes[1]
 	var beyond [2]float64 // probability and mean excess above the threshold
 	threshold := high
-	for range 64 {
+	const halvings = 64 // which exhaust double precision
+	for range halvings {
 		threshold, beyond = low+(high-low)/2, [2]float64{}
 		for k, c := range a.Costs {
 			if excess := sign*c - threshold; excess > 0 {

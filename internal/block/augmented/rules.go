@@ -22,9 +22,37 @@ type tuner struct {
 	raised int
 }
 
-// update applies the rule, and reports whether the penalty changed.
-func (e *solve) update(p splitting.Progress, next []float64) (changed bool, err error) {
-	k := e.progress.Iterations
+const (
+	// The secant rules move the penalty at every secantPeriod-th step, and Geometric at
+	// every geometricPeriod-th of the first earlySteps (Lenoir and Mahey, section 9).
+	secantPeriod, geometricPeriod, earlySteps = 3, 10, 100
+	// Weights k^−decay have a finite sum, as convergence needs.
+	decay = 10.0 / 9
+	// mostRatio limits what one step's ratio of rates may claim.
+	mostRatio = 10
+)
+
+// Adapt applies the rule.
+func (e *method) Adapt(p splitting.Progress, z, next []float64) (bool, error) {
+	if !p.Rejected {
+		copy(e.z, next)
+	}
+	changed, err := e.update(p, next)
+	if !changed || err != nil {
+		return false, err
+	}
+	// The driver goes on from next itself, so the step is relaxed here.
+	for i := 0; i < len(next) && e.Relaxation != 1; i++ {
+		next[i] = z[i] + e.Relaxation*(next[i]-z[i])
+	}
+	if p.Rejected {
+		copy(next, e.z)
+	}
+	return true, e.refresh()
+}
+
+func (e *method) update(p splitting.Progress, next []float64) (changed bool, err error) {
+	k := p.Iteration
 	switch e.Update {
 	case Fixed:
 	case Automatic:
@@ -32,56 +60,30 @@ func (e *solve) update(p splitting.Progress, next []float64) (changed bool, err 
 			changed, err = e.balance(next)
 		}
 	case Single, Subproblem, Component, BFGS:
-		if changed = e.remembers && (k%3 == 0 || e.Update == BFGS); changed {
+		if changed = e.remembers && (k%secantPeriod == 0 || e.Update == BFGS); changed {
 			e.updates++
 			err = e.followSecants()
 		}
-		e.lastLevel, e.lastMarginal = append(e.lastLevel[:0], e.level...), append(e.lastMarginal[:0], e.marginal...)
+		e.lastLevel, e.lastMarginal = append(e.lastLevel[:0], e.level...), append(e.lastMarginal[:0], e.answers.Marginal...)
 		e.remembers = true
 	case Geometric:
-		changed = k <= 100 && k%10 == 0 && e.multiply(e.Factor)
+		changed = k <= earlySteps && k%geometricPeriod == 0 && e.multiply(e.Factor)
 	case RateRatio:
-		primal, dual := e.progress.Primal, e.progress.Dual
+		primal, dual := e.state.Primal, e.state.Dual
 		if ratio := primal / e.lastPrimal / (dual / e.lastDual); ratio > 0 && !math.IsInf(ratio, 1) {
-			changed = e.multiply(math.Pow(max(0.1, min(10, ratio)), e.Factor*lateWeight(k)))
+			changed = e.multiply(math.Pow(max(1.0/mostRatio, min(mostRatio, ratio)), e.Factor*lateWeight(k)))
 		}
 		e.lastPrimal, e.lastDual = primal, dual
 	case Growing:
 		changed = e.grow(k)
 	}
-	if changed && err == nil {
-		err = e.refresh()
-	}
 	return changed, err
 }
 
-// grow raises the penalty tenfold when the violation has not fallen to a quarter.
-// It lowers it when the subproblem is what lags, since a large penalty slows
-// the passes over its parts.
-func (e *solve) grow(k int) (changed bool) {
-	const mostUpdates, mostRaised = 40, 10
-	primal, dual := e.progress.Primal, e.progress.Dual
-	switch {
-	case k == 1 || e.updates >= mostUpdates:
-	case primal > max(e.lastPrimal/4, feasible, dual) && e.raised < mostRaised:
-		e.updates, e.raised, changed = e.updates+1, e.raised+1, e.multiply(10)
-	case dual > max(e.lastDual/2, 1e-6, 100*primal):
-		e.updates, e.raised, changed = e.updates+1, e.raised-1, e.multiply(0.1)
-	}
-	e.lastPrimal, e.lastDual = primal, dual
-	if e.Method != ADA || k&(k-1) != 0 {
-		return changed
-	}
-	if k >= 8 && e.motion > max(feasible, primal) {
-		e.loosened = min(mostLoosening, e.loosened+1)
-	}
-	return true
-}
+// lateWeight is 1 for the early steps, and summable.
+func lateWeight(k int) float64 { return min(1, math.Pow(earlySteps/float64(k), decay)) }
 
-// lateWeight is 1 for the first hundred steps, and summable.
-func lateWeight(k int) float64 { return min(1, math.Pow(100/float64(k), 10.0/9)) }
-
-func (e *solve) multiply(factor float64) bool {
+func (e *method) multiply(factor float64) bool {
 	for s := range e.penalty {
 		e.penalty[s] *= factor
 	}
@@ -89,19 +91,19 @@ func (e *solve) multiply(factor float64) bool {
 }
 
 // balance is the automatic rule, at the end of an epoch.
-func (e *solve) balance(next []float64) (bool, error) {
+func (e *method) balance(next []float64) (bool, error) {
 	from, to := e.split(e.anchor), e.split(next)
 	moves := func(s int) (price, target float64) {
-		dy, dw := to.common[s]-from.common[s], to.allocation[s]-from.allocation[s]
+		dy, dw := to.Common[s]-from.Common[s], to.Allocation[s]-from.Allocation[s]
 		return dy * dy / e.penalty[s], dw * dw * e.penalty[s]
 	}
 	sums := make([]float64, 4)
-	for j, weight := range e.split(e.weights).x {
-		sums[3] += weight * (to.x[j] - from.x[j]) * (to.x[j] - from.x[j])
+	for j, weight := range e.split(e.weights).X {
+		sums[3] += weight * (to.X[j] - from.X[j]) * (to.X[j] - from.X[j])
 	}
 	for s, r := range e.penalty {
 		price, target := moves(s)
-		y, w := to.common[s], min(math.Abs(to.allocation[s]), e.totals.terms[e.rowOf[s]])
+		y, w := to.Common[s], min(math.Abs(to.Allocation[s]), e.totals.terms[e.rowOf[s]])
 		sums[0], sums[1], sums[2] = sums[0]+price, sums[1]+target, sums[2]+y*y/r+w*w*r
 	}
 	if err := e.workers.Sum(sums); err != nil {

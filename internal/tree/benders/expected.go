@@ -7,20 +7,21 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
 )
 
-// mixer is the prover for rows that hold in expectation, which no node can see
-// to by itself. It puts a price on them and lets a Model solve the tree that
+// expectations is the bounder for rows that hold in expectation, which no node can see
+// to by itself. It puts a price on them and lets a Nested solve the tree that
 // remains. That model's bound, less what the rows' limits are worth, is a lower
 // bound. A mixture of its plans that meets the rows is a plan, and the best
 // mixture's multipliers are the next prices (Dantzig and Wolfe's method).
-type mixer struct {
+type expectations struct {
 	Findings
-	// priced has the true costs. While no mixture meets the rows, seeker, which
+	// priced has the true costs. While no mixture meets the rows, phaseOne, which
 	// has none, looks for plans that help or proves that there are none.
-	priced, seeker, active *Model
-	kind                   solver.Kind
-	pool
+	priced, phaseOne, active *Nested
+	kind                     solver.Kind
+	mixture
 	// rounds counts those at the present prices, and helped tells whether they
 	// improved the best mixture.
 	rounds int
@@ -29,21 +30,32 @@ type mixer struct {
 	followed bool
 }
 
-// patience is how many rounds a set of prices gets without yielding a bound.
-const patience = 25
+const (
+	// patience is how many rounds a set of prices gets without yielding a bound.
+	patience = 25
+	// At one set of prices the tree is solved to innerShare of the gap that is left,
+	// or while there is none to firstGap of its cost. Phase I goes down to tolerance.
+	innerShare, firstGap = 0.1, 1e-3
+	// A lower bound above provenMiss in phase I is no rounding error.
+	provenMiss = 1e-7
+	// The trust region restarts between leastRestart and 1 when the prices change.
+	leastRestart = 0.01
+)
 
-func (x *mixer) Follow(ctx context.Context) error {
+func (x *expectations) Feasible() bool { return x.active.Feasible() }
+
+func (x *expectations) Evaluate(ctx context.Context) error {
 	m := x.active
 	m.pinned = x.followed
 	x.followed = true
-	err := m.Follow(ctx)
+	err := m.Evaluate(ctx)
 	if m.pinned = false; err != nil {
 		return err
 	}
 	return x.collect(ctx, true)
 }
 
-func (x *mixer) Propose(ctx context.Context, width float64) (bool, error) {
+func (x *expectations) Propose(ctx context.Context, width float64) (bool, error) {
 	repriced := false
 	if m := x.active; x.rounds > 0 && (m.Width() <= x.innerWidth(width) || !m.Learnt || x.rounds > patience && math.IsInf(m.Lower, -1)) {
 		repriced = x.reprice()
@@ -60,21 +72,21 @@ func (x *mixer) Propose(ctx context.Context, width float64) (bool, error) {
 }
 
 // innerWidth is how closely the active model is worth solving.
-func (x *mixer) innerWidth(width float64) float64 {
+func (x *expectations) innerWidth(width float64) float64 {
 	upper := math.Abs(x.active.Upper)
 	switch {
 	case math.IsInf(upper, 1):
 		return 0
-	case x.active == x.seeker:
-		return max(1e-9, 0.1*math.Abs(x.active.Upper-x.worth(x.active.Prices)))
+	case x.active == x.phaseOne:
+		return max(tolerance, innerShare*math.Abs(x.active.Upper-x.worth(x.active.Prices)))
 	case math.IsInf(x.Width(), 1):
-		return max(0.3*width, 1e-3*upper)
+		return max(worthwhile*width, firstGap*upper)
 	}
-	return max(0.3*width, 0.1*x.Width())
+	return max(worthwhile*width, innerShare*x.Width())
 }
 
 // worth returns the most that the expected columns can cost within their limits.
-func (x *mixer) worth(prices []float64) (sum float64) {
+func (x *expectations) worth(prices []float64) (sum float64) {
 	for k, e := range x.priced.form.Expected {
 		_, worth := e.Admit(prices[k])
 		sum += worth
@@ -83,17 +95,17 @@ func (x *mixer) worth(prices []float64) (sum float64) {
 }
 
 // collect takes over the active model's bound and, if it is new, its trial plan.
-func (x *mixer) collect(ctx context.Context, trial bool) error {
+func (x *expectations) collect(ctx context.Context, trial bool) error {
 	m := x.active
-	x.Learnt, x.Feasible, x.Work = m.Learnt, m.Feasible, x.priced.Work
-	if x.seeker != nil {
-		x.Work += x.seeker.Work
+	x.Learnt, x.Work = m.Learnt, x.priced.Work
+	if x.phaseOne != nil {
+		x.Work += x.phaseOne.Work
 	}
 	lower := m.Lower - x.worth(m.Prices)
 	switch {
-	case m.Conflict != nil && len(x.plans) == 0:
+	case m.Conflict != nil && x.master == nil:
 		x.Conflict = m.Conflict
-	case m == x.seeker && lower > 1e-7 && x.Best == nil:
+	case m == x.phaseOne && lower > provenMiss && x.Incumbent == nil:
 		x.Conflict = &Conflict{}
 		for k, e := range m.form.Expected {
 			if m.Prices[k] != 0 {
@@ -103,18 +115,18 @@ func (x *mixer) collect(ctx context.Context, trial bool) error {
 	case m == x.priced && x.Raise(lower):
 		copy(x.Prices, m.Prices)
 	}
-	if !trial || !m.Feasible {
+	if !trial || !m.Feasible() {
 		return nil
 	}
 	if err := x.add(x.priced, m.trial); err != nil {
 		return err
 	}
 	return m.alone(ctx, func(ctx context.Context) error {
-		if cost := x.mix(ctx, m.form.Expected); x.Offer(cost) {
-			if x.Best == nil {
-				x.Best = m.form.NewPlan()
+		if cost := x.mix(ctx, len(x.Prices)); x.Offer(cost) {
+			if x.Incumbent == nil {
+				x.Incumbent = m.form.NewPlan()
 			}
-			x.blend(x.Best)
+			x.blend(x.Incumbent)
 			x.helped, x.Learnt = true, true
 		}
 		return ctx.Err()
@@ -122,16 +134,16 @@ func (x *mixer) collect(ctx context.Context, trial bool) error {
 }
 
 // reprice moves on to the mixture's prices, and reports whether they are new.
-func (x *mixer) reprice() bool {
+func (x *expectations) reprice() bool {
 	m, prices := x.priced, slices.Clone(x.suggested)
 	switch {
 	case prices == nil:
 		return false
-	case x.Best == nil:
-		if x.seeker == nil {
-			x.seeker = newModel(m.form.Feasibility(), m.workers, x.kind, m.guide)
+	case x.Incumbent == nil:
+		if x.phaseOne == nil {
+			x.phaseOne = newNested(m.form.Feasibility(), m.workers, x.kind, m.guide)
 		}
-		m = x.seeker
+		m = x.phaseOne
 	case x.active == m && math.IsInf(m.Lower, -1) && !slices.Equal(m.Prices, m.guide.Prices) && slices.ContainsFunc(m.guide.Prices, func(p float64) bool { return p != 0 }):
 		// These prices gave no bound, and the method's may be nearer to those that do.
 		copy(prices, m.guide.Prices)
@@ -149,33 +161,33 @@ func (x *mixer) reprice() bool {
 		return false
 	}
 	m.reprice(prices)
-	if x.Best != nil && m.Best != nil {
-		m.Best.CopyFrom(x.Best)
+	if x.Incumbent != nil && m.Incumbent != nil {
+		m.Incumbent.CopyFrom(x.Incumbent)
 	}
 	x.active, x.rounds, x.helped = m, 0, false
 	return true
 }
 
-// reprice changes what the Expected columns cost. That voids the cuts on costs
-// and the bounds; the fences stay.
-func (m *Model) reprice(prices []float64) {
+// reprice changes what the Expected columns cost. That voids the optimality cuts
+// and the bounds; the feasibility cuts stay.
+func (m *Nested) reprice(prices []float64) {
 	copy(m.Prices, prices)
-	m.Bounds, m.root.radius = engine.NoBounds(), max(0.01, min(m.root.radius, 1))
+	m.Bounds, m.root.radius = engine.NoBounds(), max(leastRestart, min(m.root.radius, 1))
 	m.root.reach = min(m.root.reach, 1)
-	for _, l := range m.levels {
-		for k := range l.nodes {
-			nd, bases := &l.nodes[k], []*solver.Basis{&l.bases[k]}
-			if l.stage == 0 {
+	for _, st := range m.stages {
+		for k := range st.nodes {
+			nd, bases := &st.nodes[k], []*qp.Basis{&st.bases[k]}
+			if st.number == 0 {
 				bases = m.root.bases()
 			}
-			nd.drop(func(k int) bool { return nd.cuts[k].group != fence }, bases)
+			nd.drop(func(k int) bool { return nd.cuts[k].group != feasibility }, bases)
 			clear(nd.covered)
 			nd.fresh = false
 		}
 	}
 }
 
-func (x *mixer) Bound(ctx context.Context) error {
+func (x *expectations) Bound(ctx context.Context) error {
 	if err := x.active.Bound(ctx); err != nil {
 		return err
 	}
@@ -183,20 +195,20 @@ func (x *mixer) Bound(ctx context.Context) error {
 }
 
 // Absorb takes nothing: a cut holds at one set of prices only.
-func (x *mixer) Absorb([]float64) error { return nil }
+func (x *expectations) Absorb([]float64) error { return nil }
 
 // Reconcile leaves the mixture of multipliers as it is.
-func (x *mixer) Reconcile(context.Context) error { return nil }
+func (x *expectations) Reconcile(context.Context) error { return nil }
 
-func (x *mixer) Save(put engine.Put) { x.save(put, x.priced.workers.Rank()) }
+func (x *expectations) Save(put engine.Put) { x.save(put, x.priced.workers.Rank()) }
 
-func (x *mixer) Restore(c engine.Checkpoints) error {
+func (x *expectations) Restore(c engine.Checkpoints) error {
 	if err := x.restore(c, x.priced.form); err != nil {
 		return err
 	}
 	copy(x.priced.Prices, x.Prices)
-	if x.Best == nil {
+	if x.Incumbent == nil {
 		return nil
 	}
-	return x.add(x.priced, x.Best)
+	return x.add(x.priced, x.Incumbent)
 }

@@ -11,13 +11,16 @@
 package hedging
 
 import (
+	"errors"
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/engine/penalty"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/tree/staged"
+	"github.com/phedge/phedge/scenario"
 )
 
 // Options configure the iteration.
@@ -32,13 +35,13 @@ type Options struct {
 	Fixed bool
 }
 
-// Hedge is the state of the iteration. All processes must make the same calls.
-type Hedge struct {
+// Method is the state of the iteration. All processes must make the same calls.
+type Method struct {
 	// Centre is the mean of the last answers in each slot, and Scale a typical size.
 	Centre, Scale *staged.Table
-	// Tangents has, after a pass over a two-stage linear problem, a plane below
+	// Cuts has, after a pass over a two-stage linear problem, an optimality cut: a plane below
 	// each scenario's second-stage cost: a constant, then a slope on the state.
-	Tangents []float64
+	Cuts []float64
 	// Prices has the last step's price on each Expected column.
 	Prices []float64
 	// Allocation has, scenario by scenario, values for those columns that meet their limits.
@@ -48,12 +51,9 @@ type Hedge struct {
 	// Estimate would be a lower bound if no optimal decision lay further from
 	// Centre than its own size. It is no proof.
 	Estimate float64
-	// Primal and Dual are the last step's relative residuals.
-	Primal, Dual float64
-	// Penalty is the geometric mean of ρ, in the model's units.
-	Penalty float64
-	// Work is the work of all processes so far; see [solver.Solver.Work].
-	Work float64
+
+	// state has the penalty in the model's units.
+	state engine.State
 
 	form    *staged.Form
 	workers *parallel.Workers
@@ -69,10 +69,11 @@ type Hedge struct {
 	weight          []float64
 	mass, rho, mean *staged.Table
 
-	// x has the last answers, to target and to price, which is w/ρ.
-	x, target, price []float64
-	scratch          []float64
-	metric           []float64
+	// subspace is that of the scenarios held, which have heldMass in the trunk's slots.
+	subspace *scenario.Subspace
+	heldMass []float64
+	v        Vectors
+	metric   []float64
 	// support is what the expected rows' limits are worth at the last prices.
 	support float64
 	passes
@@ -85,8 +86,9 @@ type Hedge struct {
 const leastWeight = 1e-150
 
 // New prepares the iteration on a form of at least two stages.
-func New(f *staged.Form, workers *parallel.Workers, o Options) (*Hedge, error) {
-	h := &Hedge{form: f, workers: workers, options: o, leaves: f.Share.Nodes[f.Last()], Primal: math.NaN(), Dual: math.NaN(), Penalty: math.NaN()}
+func New(f *staged.Form, workers *parallel.Workers, o Options) (*Method, error) {
+	h := &Method{form: f, workers: workers, options: o, leaves: f.Share.Nodes[f.Last()]}
+	h.state = engine.State{Primal: math.NaN(), Dual: math.NaN(), Penalty: math.NaN()}
 	h.Prices, h.Allocation = make([]float64, len(f.Expected)), make([]float64, h.leaves.Len()*len(f.Expected))
 	h.chooseColumns()
 	for _, table := range []**staged.Table{&h.Centre, &h.Scale, &h.mass, &h.rho, &h.mean} {
@@ -94,7 +96,7 @@ func New(f *staged.Form, workers *parallel.Workers, o Options) (*Hedge, error) {
 	}
 	width := len(h.columns)
 	h.weight, h.slots = make([]float64, h.leaves.Len()), make([]int32, h.leaves.Len()*width)
-	h.x = make([]float64, len(h.slots))
+	h.v = Vectors{X: make([]float64, len(h.slots)), Scratch: make([]float64, len(h.slots)), Project: h.project}
 	for s := range h.weight {
 		node := h.leaves.First + s
 		h.weight[s] = max(f.Tree.Probability(node), leastWeight)
@@ -109,11 +111,17 @@ func New(f *staged.Form, workers *parallel.Workers, o Options) (*Hedge, error) {
 		}
 	}
 	h.passes = newPasses(f, h.leaves.Len())
-	h.hire(o.Solver)
-	return h, workers.Sum(h.mass.Trunk())
+	h.useSolver(o.Solver)
+	if f.Last() == 1 && !f.Quadratic() && len(f.Expected) == 0 {
+		h.Cuts = make([]float64, h.leaves.Len()*(1+len(f.State[1])))
+	}
+	return h, errors.Join(h.findSubspace(), workers.Sum(h.mass.Trunk()))
 }
 
-func (h *Hedge) chooseColumns() {
+// State implements [engine.Method].
+func (h *Method) State() engine.State { return h.state }
+
+func (h *Method) chooseColumns() {
 	f := h.form
 	h.hedged = make([][]int, len(f.Columns))
 	for stage := range f.Last() {
@@ -132,43 +140,11 @@ func (h *Hedge) chooseColumns() {
 }
 
 // entries returns the run of entries of the s-th scenario held.
-func (h *Hedge) entries(s int) (first, end int) { return s * len(h.columns), (s + 1) * len(h.columns) }
-
-// average sets dst to the probability-weighted mean of v in each slot.
-func (h *Hedge) average(dst *staged.Table, v []float64) error {
-	sums := dst.Data
-	clear(sums)
-	for s, p := range h.weight {
-		first, end := h.entries(s)
-		for k, slot := range h.slots[first:end] {
-			sums[slot] += p * v[first+k]
-		}
-	}
-	err := h.workers.Sum(dst.Trunk())
-	for slot, mass := range h.mass.Data {
-		sums[slot] /= mass
-	}
-	return err
-}
-
-// project sets dst, which may be v, to the nearest vector that agrees at each
-// node and meets the expected rows. It leaves v's means in h.mean.
-func (h *Hedge) project(dst, v []float64) error {
-	err := h.average(h.mean, v)
-	for k, slot := range h.slots {
-		mean := h.mean.Data[slot]
-		if h.expected.Has(int(slot)) {
-			e := h.form.Expected[int(slot)-h.expected.First]
-			mean = v[k] - mean + max(e.Lower, min(e.Upper, mean))
-		}
-		dst[k] = mean
-	}
-	return err
-}
+func (h *Method) entries(s int) (first, end int) { return s * len(h.columns), (s + 1) * len(h.columns) }
 
 // owned returns the slots that this process counts in a sum over all slots:
 // every process holds the trunk, and the first speaks for it.
-func (h *Hedge) owned() parallel.Span {
+func (h *Method) owned() parallel.Span {
 	if h.workers.Rank() == 0 {
 		return parallel.Span{End: len(h.mass.Data)}
 	}

@@ -1,0 +1,62 @@
+package decomposition
+
+import (
+	"context"
+	"time"
+
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/methods"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/model"
+)
+
+// job is one call of SolveTree or SolveBlocks.
+type job struct {
+	settings    Settings
+	method      methods.Method
+	workers     *parallel.Workers
+	checkpoints engine.Checkpoints
+	sense       model.Sense
+	began       time.Time
+}
+
+// newJob checks the settings, for a tree or for blocks.
+func newJob(s Settings, tree bool) (j job, err error) {
+	env := private.Get(s)
+	j = job{workers: parallel.NewWorkers(s.Workers, env.Communicator), checkpoints: env.Checkpoints, began: time.Now()}
+	if j.settings, err = s.resolve(tree); err == nil {
+		j.method = methods.All[s.Method]
+	}
+	return j, err
+}
+
+// limit applies the time limit.
+func (j job) limit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if j.settings.TimeLimit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, j.settings.TimeLimit)
+}
+
+func (j job) tolerances() engine.Tolerances {
+	return engine.Tolerances{Relative: j.settings.Tolerance, Absolute: j.settings.AbsoluteTolerance}
+}
+
+func (j job) loop() engine.Settings {
+	s := j.settings
+	loop := engine.Settings{MaxIterations: s.MaxIterations, Acceleration: s.Acceleration, Relaxation: s.Relaxation}
+	if s.Observer != nil {
+		loop.Observer = func(p engine.Progress) { s.Observer(j.progress(p)) }
+	}
+	return loop
+}
+
+// progress turns that of a minimisation to the problem's own sense.
+func (j job) progress(p engine.Progress) Progress {
+	lower, upper := p.InSense(j.sense)
+	return Progress{
+		Iterations: p.Iterations, CutRounds: p.Rounds, Elapsed: time.Since(j.began), LowerBound: lower, UpperBound: upper, Gap: p.Gap(),
+		PrimalResidual: p.Primal, DualResidual: p.Dual, Penalty: p.Penalty,
+	}
+}

@@ -1,0 +1,89 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"github.com/phedge/phedge/internal/solver/activeset"
+	"github.com/phedge/phedge/internal/solver/interior"
+	"github.com/phedge/phedge/internal/solver/qp"
+)
+
+const (
+	// subproblemAccuracy is what the interior-point method is asked for in a subproblem.
+	subproblemAccuracy = 1e-9
+	// acceptable is the error up to which its answer is still used.
+	acceptable = 1e-7
+	// fewDirections is how many superbasic variables Auto allows, since their
+	// reduced Hessian is dense.
+	fewDirections = 600
+)
+
+// builtin runs the active-set and the interior-point method, each of which checks
+// its answers, and lets the other take over when one fails. The active-set method
+// holds the problem.
+type builtin struct {
+	*activeset.Method
+	kind         Kind
+	accuracy     float64
+	crowded      bool // the active-set method has met too many free directions
+	answer       qp.Solution
+	interiorWork int64
+}
+
+func newBuiltin(p *qp.Problem, kind Kind, accuracy float64) *builtin {
+	s := &builtin{Method: activeset.New(p), kind: kind, accuracy: accuracy}
+	if kind == Auto {
+		s.MaxSuperbasics = fewDirections
+	}
+	return s
+}
+
+func (s *builtin) Clone() Solver {
+	return &builtin{Method: s.Method.Clone(), kind: s.kind, accuracy: s.accuracy}
+}
+
+func (s *builtin) Work() int64 { return s.Method.Work() + s.interiorWork }
+
+func (s *builtin) Solve(ctx context.Context) *qp.Solution { return s.SolveWithin(ctx, Unlimited) }
+
+// SolveWithin limits the active-set method only: the other cannot go on later.
+func (s *builtin) SolveWithin(ctx context.Context, work int64) *qp.Solution {
+	if s.kind == InteriorPoint || s.crowded && s.Curved() {
+		if answer := s.solveInterior(ctx); !gaveUp(ctx, answer) {
+			return answer
+		}
+		return s.Method.SolveWithin(ctx, work)
+	}
+	if answer := s.Method.SolveWithin(ctx, work); answer.Status != qp.Failed {
+		return answer
+	}
+	s.crowded = s.kind == Auto && s.Superbasics() > s.MaxSuperbasics
+	return s.solveInterior(ctx)
+}
+
+func (s *builtin) Reset() {
+	s.Method.Reset()
+	s.crowded = false
+}
+
+// solveInterior runs the interior-point method. An answer that does not hold up,
+// or an end that the context did not ask for, has the status Failed.
+func (s *builtin) solveInterior(ctx context.Context) *qp.Solution {
+	p, constant := s.Problem()
+	method, a := interior.New(p), &s.answer
+	*a = method.Solve(ctx, interior.Settings{Tolerance: s.accuracy})
+	if cancelled := a.Status == qp.Stopped && ctx.Err() != nil; !cancelled && qp.Check(p, a, max(acceptable, 10*s.accuracy)) != nil {
+		a.Status = qp.Failed
+	}
+	a.Objective += constant
+	if a.Bound = math.Inf(-1); a.Status == qp.Optimal {
+		a.Bound = a.Objective - qp.Slackness(p, a)
+	}
+	s.interiorWork += method.Work()
+	return a
+}
+
+func gaveUp(ctx context.Context, answer *qp.Solution) bool {
+	return answer.Status == qp.Failed && ctx.Err() == nil
+}

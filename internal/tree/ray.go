@@ -1,0 +1,60 @@
+package tree
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/hedging"
+	"github.com/phedge/phedge/internal/tree/staged"
+	"github.com/phedge/phedge/splitting"
+)
+
+const (
+	// flat is the cost, in the form's units, that rounding cannot tell from zero.
+	flat = 1e-12
+	// A side solve ends by a test of its own, so these only keep it from going on for ever.
+	sideTolerance, sideIterations = 1e-9, 2000
+)
+
+// seekRay decides whether a problem with an unbounded scenario is unbounded as a
+// whole: whether it has a plan, and a direction in which all scenarios can move
+// together at a gain. It returns nil if it finds no such direction.
+func (b *bounder) seekRay(ctx context.Context) error {
+	ray, _, err := b.aside(ctx, b.form.Directions(), func(b engine.Bounds) bool {
+		return b.Width() <= flat || b.Upper < 0 && b.Gap() <= 1
+	})
+	if err != nil {
+		return err
+	}
+	var moving []int
+	if ray.found.Upper < 0 {
+		moving, err = ray.form.Gains(ray.found.Incumbent, b.workers)
+	}
+	if err != nil || moving == nil {
+		b.bounded = ray.Findings().Lower >= -flat
+		return err
+	}
+	_, end, err := b.aside(ctx, b.form.Feasibility(), func(b engine.Bounds) bool { return !math.IsInf(b.Upper, 1) })
+	switch reason := "the objective improves without limit along " + staged.List(moving, b.form.VariableName); {
+	case err != nil:
+		return err
+	case end.Status == splitting.Optimal:
+		return engine.Unbounded(reason)
+	case end.Status == splitting.Infeasible:
+		return engine.Infeasible(end.Reason)
+	default:
+		return engine.Breakdown("the problem is infeasible or unbounded: " + reason)
+	}
+}
+
+// aside solves another form with the default method, unobserved, until settled.
+func (b *bounder) aside(ctx context.Context, form *staged.Form, settled func(engine.Bounds) bool) (*bounder, engine.Outcome, error) {
+	other, end, err := run(ctx, form, Settings{
+		Settings: engine.Settings{MaxIterations: sideIterations}, Tolerances: engine.Tolerances{Relative: sideTolerance},
+		Options: hedging.Options{Scheme: hedging.PH{}, Solver: b.Solver},
+	}, b.workers, nil, settled)
+	return other, end, cmp.Or(err, parallel.Agree(b.workers, ctx.Err()))
+}
