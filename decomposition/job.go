@@ -23,7 +23,7 @@ type job struct {
 
 // newJob checks the settings, for a tree or for blocks.
 func newJob(s Settings, tree bool) (j job, err error) {
-	env := private.Get(s)
+	env := private.Get(s.environment)
 	j = job{workers: parallel.NewWorkers(s.Workers, env.Communicator), checkpoints: env.Checkpoints, began: time.Now()}
 	if j.settings, err = s.resolve(tree); err == nil {
 		j.method = methods.All[s.Method]

@@ -1,6 +1,12 @@
 package engine
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+	"strconv"
+
+	"github.com/phedge/phedge/internal/parallel"
+)
 
 // pieceLength bounds what a reader of checkpoints must hold at once.
 const pieceLength = 1 << 16
@@ -24,6 +30,23 @@ func ReadVector(c Checkpoints, name string, offset int, dst []float64) error {
 	})
 	if err == nil && filled < len(dst) {
 		return fmt.Errorf("the checkpoint lacks part of %q; run without --resume to start afresh", name)
+	}
+	return err
+}
+
+// PutTable puts a table into a checkpoint. The first process stores the trunk.
+func PutTable(put Put, name string, t *parallel.Table, rank int) {
+	for stage, nodes := range t.Share.Nodes {
+		if rank == 0 || stage >= t.Share.Trunk {
+			PutVector(put, name+"/"+strconv.Itoa(stage), nodes.First*t.Width(stage), t.Stage(stage))
+		}
+	}
+}
+
+// ReadTable fills a table from a checkpoint.
+func ReadTable(c Checkpoints, name string, t *parallel.Table) (err error) {
+	for stage, nodes := range t.Share.Nodes {
+		err = cmp.Or(err, ReadVector(c, name+"/"+strconv.Itoa(stage), nodes.First*t.Width(stage), t.Stage(stage)))
 	}
 	return err
 }

@@ -85,7 +85,7 @@ func (d Decimal) String() string { return enum.Name("Decimal", d, "auto", "point
 // are numbered in the natural order of their identifiers. In a run on several
 // processes, each keeps the data of its own nodes only.
 func Read(ctx context.Context, m *model.Model, stages []int, labels []int64, src Source) (*scenario.Problem, error) {
-	r := &reader{ctx: ctx, src: src, cluster: cmp.Or[parallel.Communicator](private.Get(src), parallel.Alone{})}
+	r := &reader{ctx: ctx, src: src, cluster: cmp.Or[parallel.Communicator](private.Get(src.communicator), parallel.Alone{})}
 	err := r.start(m, stages, labels)
 	if err == nil {
 		err = r.read()

@@ -43,7 +43,7 @@ type Bounder interface {
 // stage's Linking columns.
 type Guide struct {
 	// Centre is the suggestion, and Scale a positive typical size.
-	Centre, Scale *staged.Table
+	Centre, Scale *parallel.Table
 	// Prices suggests what a unit of each Expected column should cost.
 	Prices []float64
 	// Allocation suggests those columns' values, scenario by scenario.

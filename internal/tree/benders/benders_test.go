@@ -27,7 +27,7 @@ func unguided(p *scenario.Problem) (*staged.Form, Bounder) {
 	workers := parallel.NewWorkers(1, nil)
 	f := must(staged.New(p, p.Layout(), engine.Environment{Communicator: workers}))
 	g := Guide{
-		Centre: staged.NewTable(f.Share, f.Linking), Scale: staged.NewTable(f.Share, f.Linking),
+		Centre: parallel.NewTable(f.Share, f.Linking), Scale: parallel.NewTable(f.Share, f.Linking),
 		Prices: make([]float64, len(f.Expected)), Allocation: make([]float64, len(f.Expected)*p.Tree.Scenarios()),
 	}
 	for k := range g.Scale.Data {

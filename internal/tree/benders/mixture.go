@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -71,7 +72,7 @@ func (p *mixture) add(m *Nested, plan *staged.Plan) error {
 		}
 	}
 	err := m.workers.Sum(moments)
-	column := dantzigwolfe.Column{Cost: f.Constant + moments[0], Data: plan.Data}
+	column := dantzigwolfe.Column{Cost: f.Constant + moments[0], Data: slices.Concat(plan.X.Data, plan.Dual.Data)}
 	for _, k := range p.columns {
 		mean := moments[1+k]
 		if math.Abs(mean) <= cancelledMean {
@@ -118,10 +119,12 @@ func (p *mixture) mix(ctx context.Context, limits int) (cost float64) {
 
 // blend sets dst to the last mixture.
 func (p *mixture) blend(dst *staged.Plan) {
-	clear(dst.Data)
+	clear(dst.X.Data)
+	clear(dst.Dual.Data)
 	for _, c := range p.master.Columns() {
 		if c.Weight > 0 {
-			floats.AddScaled(dst.Data, c.Weight, c.Data)
+			floats.AddScaled(dst.X.Data, c.Weight, c.Data[:len(dst.X.Data)])
+			floats.AddScaled(dst.Dual.Data, c.Weight, c.Data[len(dst.X.Data):])
 		}
 	}
 }

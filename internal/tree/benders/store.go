@@ -15,8 +15,8 @@ func (f *Findings) save(put engine.Put, rank int) {
 		put("plan/bounds", 0, append([]float64{f.Lower, f.Upper}, f.Prices...))
 	}
 	if f.Incumbent != nil {
-		f.Incumbent.X.Save(put, "plan/decisions", rank)
-		f.Incumbent.Dual.Save(put, "plan/prices", rank)
+		engine.PutTable(put, "plan/decisions", f.Incumbent.X, rank)
+		engine.PutTable(put, "plan/prices", f.Incumbent.Dual, rank)
 	}
 }
 
@@ -31,7 +31,7 @@ func (f *Findings) restore(c engine.Checkpoints, form *staged.Form) error {
 		return nil
 	}
 	f.Incumbent = form.NewPlan()
-	return errors.Join(f.Incumbent.X.Restore(c, "plan/decisions"), f.Incumbent.Dual.Restore(c, "plan/prices"))
+	return errors.Join(engine.ReadTable(c, "plan/decisions", f.Incumbent.X), engine.ReadTable(c, "plan/prices", f.Incumbent.Dual))
 }
 
 // Save puts the findings and the cuts into a checkpoint. A node's batch holds,

@@ -38,7 +38,7 @@ type Options struct {
 // Method is the state of the iteration. All processes must make the same calls.
 type Method struct {
 	// Centre is the mean of the last answers in each slot, and Scale a typical size.
-	Centre, Scale *staged.Table
+	Centre, Scale *parallel.Table
 	// Cuts has, after a pass over a two-stage linear problem, an optimality cut: a plane below
 	// each scenario's second-stage cost: a constant, then a slope on the state.
 	Cuts []float64
@@ -67,7 +67,7 @@ type Method struct {
 	slots    []int32
 	// weight is each scenario's probability, and mass each slot's.
 	weight          []float64
-	mass, rho, mean *staged.Table
+	mass, rho, mean *parallel.Table
 
 	// subspace is that of the scenarios held, which have heldMass in the trunk's slots.
 	subspace *scenario.Subspace
@@ -91,8 +91,8 @@ func New(f *staged.Form, workers *parallel.Workers, o Options) (*Method, error) 
 	h.state = engine.State{Primal: math.NaN(), Dual: math.NaN(), Penalty: math.NaN()}
 	h.Prices, h.Allocation = make([]float64, len(f.Expected)), make([]float64, h.leaves.Len()*len(f.Expected))
 	h.chooseColumns()
-	for _, table := range []**staged.Table{&h.Centre, &h.Scale, &h.mass, &h.rho, &h.mean} {
-		*table = staged.NewTable(f.Share, h.hedged)
+	for _, table := range []**parallel.Table{&h.Centre, &h.Scale, &h.mass, &h.rho, &h.mean} {
+		*table = parallel.NewTable(f.Share, h.hedged)
 	}
 	width := len(h.columns)
 	h.weight, h.slots = make([]float64, h.leaves.Len()), make([]int32, h.leaves.Len()*width)

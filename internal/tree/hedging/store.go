@@ -1,6 +1,7 @@
 package hedging
 
 import (
+	"cmp"
 	"strconv"
 
 	"github.com/phedge/phedge/internal/engine"
@@ -9,9 +10,9 @@ import (
 // Save puts the state into a checkpoint, with the iterate z. Before Start, z is nil.
 func (h *Method) Save(put engine.Put, z []float64) {
 	rank := h.workers.Rank()
-	h.Centre.Save(put, "hedge/centre", rank)
-	h.Scale.Save(put, "hedge/scale", rank)
-	h.rho.Save(put, "hedge/penalty", rank)
+	engine.PutTable(put, "hedge/centre", h.Centre, rank)
+	engine.PutTable(put, "hedge/scale", h.Scale, rank)
+	engine.PutTable(put, "hedge/penalty", h.rho, rank)
 	if rank == 0 {
 		put("hedge/epoch", 0, append(h.automatic.State(), h.state.Penalty))
 	}
@@ -32,13 +33,8 @@ func (h *Method) Restore(c engine.Checkpoints, started bool) (z []float64, err e
 	}
 	h.automatic.Restore(epoch)
 	h.state.Penalty = epoch[len(epoch)-1]
-	if err := h.Centre.Restore(c, "hedge/centre"); err != nil {
-		return nil, err
-	}
-	if err := h.Scale.Restore(c, "hedge/scale"); err != nil {
-		return nil, err
-	}
-	if err := h.rho.Restore(c, "hedge/penalty"); err != nil {
+	err = cmp.Or(engine.ReadTable(c, "hedge/centre", h.Centre), engine.ReadTable(c, "hedge/scale", h.Scale), engine.ReadTable(c, "hedge/penalty", h.rho))
+	if err != nil {
 		return nil, err
 	}
 	if !started {

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/parallel"
-	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -51,7 +50,7 @@ func heldTree(tree *scenario.Tree, leaves parallel.Span, weight []float64) (*sce
 
 // average sets means to the probability-weighted mean of v in each slot, over all
 // processes. It leaves the projection over the scenarios held in dst, which may be v.
-func (h *Method) average(means *staged.Table, dst, v []float64) error {
+func (h *Method) average(means *parallel.Table, dst, v []float64) error {
 	clear(means.Trunk())
 	if h.subspace != nil {
 		h.subspace.Project(dst, v)

@@ -24,12 +24,12 @@ type Audit struct {
 }
 
 // Check audits decisions given in the model's units. Every process must call it.
-func Check(p *scenario.Problem, layout scenario.Layout, workers *parallel.Workers, x *Table) (Audit, error) {
+func Check(p *scenario.Problem, layout scenario.Layout, workers *parallel.Workers, x *parallel.Table) (Audit, error) {
 	if p.Tree.Stages() == 1 {
 		// The one scenario is the trunk, so a sum would count it in every process.
 		workers = parallel.NewWorkers(1, nil)
 	}
-	leaves := x.share.Nodes[p.Tree.Stages()-1]
+	leaves := x.Share.Nodes[p.Tree.Stages()-1]
 	size := ChunkSize(leaves.Len())
 	chunks := (leaves.Len() + size - 1) / size
 	a := Audit{Costs: make([]float64, leaves.Len())}
@@ -127,7 +127,7 @@ func newAuditor(p *scenario.Problem, layout scenario.Layout) *auditor {
 }
 
 // scenario returns the cost and the violation on the path to a leaf.
-func (a *auditor) scenario(x *Table, leaf int) (cost, worst float64) {
+func (a *auditor) scenario(x *parallel.Table, leaf int) (cost, worst float64) {
 	m, last := &a.model, len(a.layout.Variables)-1
 	for k, v := range a.reader.At(last, leaf) {
 		if place := a.problem.Places[k]; place.Kind == scenario.Coefficient {

@@ -90,7 +90,7 @@ func TestAuditOfAPlan(t *testing.T) {
 	p := stock()
 	p.Risk = scenario.Risk{Level: 0.5, Weight: 0.5}
 	layout := p.Layout()
-	x := staged.NewTable(parallel.ShareOf(p.Tree, 0, 1), layout.Variables)
+	x := parallel.NewTable(parallel.ShareOf(p.Tree, 0, 1), layout.Variables)
 	// The scenarios cost 2 and 14, so the mean is 5 and that of the worse half 8.
 	copy(x.Data, []float64{2, 2, 0, 4})
 	a := must(staged.Check(p, layout, parallel.NewWorkers(1, nil), x))

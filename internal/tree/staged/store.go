@@ -2,7 +2,6 @@ package staged
 
 import (
 	"errors"
-	"strconv"
 
 	"github.com/phedge/phedge/internal/engine"
 )
@@ -21,23 +20,4 @@ func (f *Form) restoreScale(c engine.Checkpoints) error {
 		engine.ReadVector(c, "scale/cost", 0, cost))
 	f.CostScale = cost[0]
 	return err
-}
-
-// Save puts the table into a checkpoint. The first process stores the trunk.
-func (t *Table) Save(put engine.Put, name string, rank int) {
-	for stage, width := range t.widths {
-		if rank == 0 || stage >= t.share.Trunk {
-			engine.PutVector(put, name+"/"+strconv.Itoa(stage), t.share.Nodes[stage].First*width, t.Stage(stage))
-		}
-	}
-}
-
-// Restore fills the table from a checkpoint.
-func (t *Table) Restore(c engine.Checkpoints, name string) error {
-	for stage, width := range t.widths {
-		if err := engine.ReadVector(c, name+"/"+strconv.Itoa(stage), t.share.Nodes[stage].First*width, t.Stage(stage)); err != nil {
-			return err
-		}
-	}
-	return nil
 }
