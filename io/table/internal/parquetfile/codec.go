@@ -9,24 +9,19 @@ import (
 
 	"github.com/andybalholm/brotli"
 	"github.com/klauspost/compress/gzip"
-	"github.com/klauspost/compress/snappy"
 	"github.com/klauspost/compress/zstd"
+	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/pierrec/lz4/v4"
 )
 
 var errCompression = errors.New("a page does not decompress to its stated size")
 
-// decompressor expands pages. A page's stated size is never allocated on trust.
+// decompressor expands pages to no more than their stated size, which it never
+// allocates on trust. The library's codecs expand without bound.
 type decompressor struct {
 	gzip gzip.Reader
 	zstd *zstd.Decoder
-}
-
-func (d *decompressor) close() {
-	if d.zstd != nil {
-		d.zstd.Close()
-	}
 }
 
 // expand returns the size bytes that data holds, in buf if they fit.
@@ -45,10 +40,10 @@ func (d *decompressor) expand(codec format.CompressionCodec, buf, data []byte, s
 	}
 	buf = slices.Grow(buf[:0], size)[:size]
 	if codec == format.Snappy {
-		if n, err := snappy.DecodedLen(data); err != nil || n != size {
+		if stated, _ := binary.Uvarint(data); stated != uint64(size) {
 			return nil, errCompression
 		}
-		return snappy.Decode(buf, data)
+		return parquet.Snappy.Decode(buf, data)
 	}
 	// Writers disagree on whether the older LZ4 codec has Hadoop's frames.
 	if codec == format.Lz4 && expandHadoop(buf, data) {
@@ -61,32 +56,24 @@ func (d *decompressor) expand(codec format.CompressionCodec, buf, data []byte, s
 }
 
 // expandHadoop fills buf from frames: each has its expanded size, and then LZ4
-// blocks, each after its own size.
+// blocks, each after its own size. The library takes only one block in a frame.
 func expandHadoop(buf, data []byte) bool {
-	length := func(most int) (int, bool) {
-		if len(data) < 4 {
-			return 0, false
-		}
-		n := int64(binary.BigEndian.Uint32(data))
-		data = data[4:]
-		return int(n), n <= int64(most)
-	}
-	for len(data) > 0 {
-		left, ok := length(len(buf))
-		for ok && left > 0 {
-			var stored int
-			if stored, ok = length(len(data) - 4); ok {
-				n, err := lz4.UncompressBlock(data[:stored], buf[:left])
-				if ok = err == nil; ok {
-					data, buf, left = data[stored:], buf[n:], left-n
-				}
-			}
-		}
-		if !ok {
+	left := 0
+	for len(data) >= prefixBytes {
+		size := int(binary.BigEndian.Uint32(data))
+		if data = data[prefixBytes:]; left == 0 {
+			left = size
+			continue
+		} else if size > len(data) || left > len(buf) {
 			return false
 		}
+		n, err := lz4.UncompressBlock(data[:size], buf[:left])
+		if err != nil {
+			return false
+		}
+		data, buf, left = data[size:], buf[n:], left-n
 	}
-	return len(buf) == 0
+	return left == 0 && len(buf) == 0 && len(data) == 0
 }
 
 func (d *decompressor) expandStream(codec format.CompressionCodec, buf, data []byte, size int) ([]byte, error) {

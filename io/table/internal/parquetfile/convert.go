@@ -1,14 +1,18 @@
 package parquetfile
 
 import (
-	"encoding/hex"
+	"encoding/binary"
 	"math"
 	"math/big"
 	"strconv"
 	"time"
 
+	"github.com/google/uuid"
+	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/deprecated"
+	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
+	"github.com/x448/float16"
 
 	"github.com/phedge/phedge/io/table/internal/cell"
 )
@@ -16,74 +20,89 @@ import (
 // converter gives a stored value the meaning that its column's type has.
 type converter func(raw) cell.Cell
 
-const secondsPerDay = 86400
+const secondsPerDay, int96Bytes = 86400, 12
 
-func (e *element) is(converted deprecated.ConvertedType) bool {
-	return e.Converted.Valid && e.Converted.V == converted
+func newDecoder(e *format.SchemaElement) (d decoder, err error) {
+	d.physical = map[format.Type]parquet.Type{
+		format.Boolean: parquet.BooleanType, format.Int32: parquet.Int32Type, format.Int64: parquet.Int64Type,
+		format.Float: parquet.FloatType, format.Double: parquet.DoubleType, format.ByteArray: parquet.ByteArrayType,
+		format.Int96: parquet.FixedLenByteArrayType(int96Bytes), format.FixedLenByteArray: parquet.FixedLenByteArrayType(int(e.TypeLength.V)),
+	}[e.Type.V]
+	if d.convert = newConverter(e); d.physical == nil || d.convert == nil {
+		return d, errMetadata
+	}
+	return d, nil
 }
 
-func newConverter(e *element) (converter, error) {
-	if e.Logical.Decimal != nil {
-		return decimalConverter(e, e.Logical.Decimal.Scale)
+// newConverter heeds the logical type, and the converted type of older writers.
+// It returns nil for a type that cannot be.
+func newConverter(e *format.SchemaElement) converter {
+	was := func(t deprecated.ConvertedType) bool { return e.ConvertedType.Valid && e.ConvertedType.V == t }
+	logical, physical := e.LogicalType.Value, e.Type.V
+	stamp, _ := logical.(*format.TimestampType)
+	switch {
+	case is[*format.DecimalType](logical):
+		return decimal(physical, logical.(*format.DecimalType).Scale)
+	case was(deprecated.Decimal):
+		return decimal(physical, e.Scale.V)
+	case physical == format.Float:
+		return single
+	case physical == format.Double:
+		return func(v raw) cell.Cell { return number(math.Float64frombits(v.bits)) }
+	case physical == format.Int96:
+		return julian
+	case physical == format.ByteArray, physical == format.FixedLenByteArray:
+		return bytesConverter(logical)
+	case is[*format.DateType](logical), was(deprecated.Date):
+		return func(v raw) cell.Cell { return cell.Instant(time.Unix(signed(physical, v)*secondsPerDay, 0)) }
+	case stamp != nil && is[*format.MilliSeconds](stamp.Unit.Value), was(deprecated.TimestampMillis):
+		return func(v raw) cell.Cell { return cell.Instant(time.UnixMilli(signed(physical, v))) }
+	case stamp != nil && is[*format.MicroSeconds](stamp.Unit.Value), was(deprecated.TimestampMicros):
+		return func(v raw) cell.Cell { return cell.Instant(time.UnixMicro(signed(physical, v))) }
+	case stamp != nil:
+		return func(v raw) cell.Cell { return cell.Instant(time.Unix(0, signed(physical, v))) }
+	case is[*format.IntType](logical) && !logical.(*format.IntType).IsSigned, was(deprecated.Uint32), was(deprecated.Uint64):
+		return func(v raw) cell.Cell { return unsigned(physical, v) }
 	}
-	if e.is(deprecated.Decimal) {
-		return decimalConverter(e, e.Scale)
-	}
-	switch e.Type {
-	case format.Boolean, format.Int32, format.Int64:
-		return integerConverter(e), nil
-	case format.Float:
-		return single, nil
-	case format.Double:
-		return func(v raw) cell.Cell { return number(math.Float64frombits(v.bits)) }, nil
-	case format.Int96:
-		return julian, nil
-	case format.ByteArray, format.FixedLenByteArray:
+	return func(v raw) cell.Cell { return integer(signed(physical, v)) }
+}
+
+func is[T thrift.UnionMember](member thrift.UnionMember) bool {
+	_, ok := member.(T)
+	return ok
+}
+
+func bytesConverter(logical thrift.UnionMember) converter {
+	isHalf, isUUID := is[*format.Float16Type](logical), is[*format.UUIDType](logical)
+	return func(v raw) cell.Cell {
 		switch {
-		case e.Logical.Float16 != nil:
-			return half, nil
-		case e.Logical.UUID != nil:
-			return uuid, nil
+		case isHalf && len(v.bytes) == 2:
+			return number(float64(float16.Frombits(binary.LittleEndian.Uint16([]byte(v.bytes))).Float32()))
+		case isUUID && len(v.bytes) == len(uuid.Nil):
+			return cell.Cell{Kind: cell.Text, Text: uuid.UUID([]byte(v.bytes)).String()}
 		}
-		return func(v raw) cell.Cell { return cell.Cell{Kind: cell.Text, Text: v.bytes} }, nil
+		return cell.Cell{Kind: cell.Text, Text: v.bytes}
 	}
-	return nil, errMetadata
 }
 
 func integer(v int64) cell.Cell { return cell.Cell{Kind: cell.Integer, Integer: v} }
 
 func number(v float64) cell.Cell { return cell.Cell{Kind: cell.Real, Real: v} }
 
-func (e *element) signed(v raw) int64 {
-	if e.Type == format.Int32 {
+func signed(physical format.Type, v raw) int64 {
+	if physical == format.Int32 {
 		return int64(int32(v.bits))
 	}
 	return int64(v.bits)
 }
 
-func integerConverter(e *element) converter {
-	stamp := e.Logical.Timestamp
-	switch {
-	case e.Logical.Date != nil, e.is(deprecated.Date):
-		return func(v raw) cell.Cell { return cell.Instant(time.Unix(e.signed(v)*secondsPerDay, 0)) }
-	case stamp != nil && stamp.Unit.Milliseconds != nil, e.is(deprecated.TimestampMillis):
-		return func(v raw) cell.Cell { return cell.Instant(time.UnixMilli(e.signed(v))) }
-	case stamp != nil && stamp.Unit.Microseconds != nil, e.is(deprecated.TimestampMicros):
-		return func(v raw) cell.Cell { return cell.Instant(time.UnixMicro(e.signed(v))) }
-	case stamp != nil:
-		return func(v raw) cell.Cell { return cell.Instant(time.Unix(0, e.signed(v))) }
-	case e.Logical.Integer != nil && !e.Logical.Integer.IsSigned, e.is(deprecated.Uint32), e.is(deprecated.Uint64):
-		return func(v raw) cell.Cell {
-			if e.Type == format.Int32 {
-				return integer(int64(uint32(v.bits)))
-			}
-			if v.bits > math.MaxInt64 {
-				return cell.Cell{Kind: cell.Real, Real: float64(v.bits), Text: strconv.FormatUint(v.bits, 10)}
-			}
-			return integer(int64(v.bits))
-		}
+func unsigned(physical format.Type, v raw) cell.Cell {
+	if physical == format.Int32 {
+		return integer(int64(uint32(v.bits)))
+	} else if v.bits > math.MaxInt64 {
+		return cell.Cell{Kind: cell.Real, Real: float64(v.bits), Text: strconv.FormatUint(v.bits, 10)}
 	}
-	return func(v raw) cell.Cell { return integer(e.signed(v)) }
+	return integer(int64(v.bits))
 }
 
 // single gives the shortest decimal that rounds to the stored float: 2.4 as it
@@ -97,99 +116,45 @@ func single(v raw) cell.Cell {
 	return number(value)
 }
 
-func littleEndian(text string) (v uint64) {
-	for k := range len(text) {
-		v |= uint64(text[k]) << (8 * k)
-	}
-	return v
-}
-
-func half(v raw) cell.Cell {
-	bits := littleEndian(v.bytes)
-	exponent, fraction := int(bits>>10&31), float64(bits&1023)
-	value := math.Ldexp(1024+fraction, exponent-25)
-	switch {
-	case exponent == 0:
-		value = math.Ldexp(fraction, -24)
-	case exponent == 31 && fraction == 0:
-		value = math.Inf(1)
-	case exponent == 31:
-		value = math.NaN()
-	}
-	if bits>>15 != 0 {
-		value = -value
-	}
-	return number(value)
-}
-
 // julian reads the timestamps of Spark and Impala: nanoseconds, then a Julian day.
 func julian(v raw) cell.Cell {
 	const unixEpoch = 2440588
-	split := min(8, len(v.bytes))
-	day := int64(littleEndian(v.bytes[split:])) - unixEpoch
-	return cell.Instant(time.Unix(day*secondsPerDay, int64(littleEndian(v.bytes[:split]))))
+	var bytes [int96Bytes]byte
+	copy(bytes[:], v.bytes)
+	day := int64(binary.LittleEndian.Uint32(bytes[8:])) - unixEpoch
+	return cell.Instant(time.Unix(day*secondsPerDay, int64(binary.LittleEndian.Uint64(bytes[:]))))
 }
 
-func uuid(v raw) cell.Cell {
-	text := hex.EncodeToString([]byte(v.bytes))
-	if len(text) == 32 {
-		text = text[:8] + "-" + text[8:12] + "-" + text[12:16] + "-" + text[16:20] + "-" + text[20:]
+// decimal rounds once, so a decimal gives the same number as its digits in text.
+func decimal(physical format.Type, scale int32) converter {
+	// The first two lie far past the range of a float64, which holds the others exactly.
+	const widestScale, longest, exactScale, exactBits = 1000, 512, 22, 53
+	if scale < -widestScale || scale > widestScale || physical == format.Float || physical == format.Double {
+		return nil
 	}
-	return cell.Cell{Kind: cell.Text, Text: text}
-}
-
-// decimalConverter rounds once, so a decimal gives the same number as its digits in text.
-func decimalConverter(e *element, scale int32) (converter, error) {
-	if scale < -1000 || scale > 1000 || e.Type == format.Float || e.Type == format.Double || e.Type < 0 || e.Type > format.FixedLenByteArray {
-		return nil, errMetadata
-	}
-	power, exponent := math.Pow10(int(scale)), "e"+strconv.Itoa(int(-scale))
+	power, exponent, one := math.Pow10(int(scale)), "e"+strconv.Itoa(int(-scale)), big.NewInt(1)
+	var unscaled, wrap big.Int
 	return func(v raw) cell.Cell {
-		unscaled, digits := e.signed(v), ""
-		if !e.inBits() {
-			unscaled, digits = twosComplement(v.bytes)
+		if physical == format.Boolean || physical == format.Int32 || physical == format.Int64 {
+			unscaled.SetInt64(signed(physical, v))
+		} else if len(v.bytes) > longest {
+			return number(math.NaN())
+		} else if unscaled.SetBytes([]byte(v.bytes)); v.bytes != "" && int8(v.bytes[0]) < 0 {
+			unscaled.Sub(&unscaled, wrap.Lsh(one, uint(8*len(v.bytes)))) // Two's complement.
 		}
 		switch {
-		case digits != "":
-		case scale == 0:
-			return integer(unscaled)
-		case scale > 0 && scale <= 22 && unscaled < 1<<53 && unscaled > -1<<53:
-			return number(float64(unscaled) / power)
-		default:
-			digits = strconv.FormatInt(unscaled, 10)
+		case scale == 0 && unscaled.IsInt64():
+			return integer(unscaled.Int64())
+		case scale > 0 && scale <= exactScale && unscaled.BitLen() <= exactBits:
+			return number(float64(unscaled.Int64()) / power)
 		}
+		digits := unscaled.String()
 		value, err := strconv.ParseFloat(digits+exponent, 64)
 		if err != nil {
 			return number(math.NaN())
-		}
-		if scale != 0 {
-			digits = ""
+		} else if scale != 0 {
+			return number(value)
 		}
 		return cell.Cell{Kind: cell.Real, Real: value, Text: digits}
-	}, nil
-}
-
-// twosComplement reads a big-endian integer: as a number if it fits, else as digits.
-func twosComplement(bytes string) (small int64, digits string) {
-	const longest = 512 // Far past the range of a float64.
-	if len(bytes) > longest {
-		return 0, "NaN"
 	}
-	negative := bytes != "" && bytes[0] >= 0x80
-	if negative {
-		small = -1
-	}
-	fits := true
-	for k := range len(bytes) {
-		fits = fits && small<<8>>8 == small
-		small = small<<8 | int64(bytes[k])
-	}
-	if fits {
-		return small, ""
-	}
-	n := new(big.Int).SetBytes([]byte(bytes))
-	if negative {
-		n.Sub(n, new(big.Int).Lsh(big.NewInt(1), uint(8*len(bytes))))
-	}
-	return 0, n.String()
 }

@@ -1,12 +1,16 @@
 // Package parquetfile reads the flat columns of a Parquet file, a page at a
 // time.
 //
-// It decodes the pages itself. The reader of parquet-go sizes its buffers by
-// counts in the file, so that one damaged byte can exhaust memory, and it lacks
-// the older LZ4 codec that Spark writes.
+// parquet-go decodes the footer, the page headers and the values. This package
+// steps from page to page itself, because the library's page reader allocates
+// by counts in the file and takes missing values for zeros. Each piece of
+// decoding that is done here has a test in library_test.go, which fails once
+// the library can do that job.
 package parquetfile
 
 import (
+	"bufio"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -42,7 +46,7 @@ type File struct {
 
 // leaf is a column of the schema.
 type leaf struct {
-	*element
+	*format.SchemaElement
 	// defined is the definition level of a value that is not null.
 	defined  uint64
 	repeated bool
@@ -73,14 +77,10 @@ func (f *File) readFooter(size int64) error {
 	case f.end < 4 || length > limits.PageBytes:
 		return errMetadata
 	}
-	data := make([]byte, length)
-	if _, err := f.source.ReadAt(data, f.end); err != nil {
-		return err
+	if err := decode(bufio.NewReader(io.NewSectionReader(f.source, f.end, length)), &f.footer); err != nil || len(f.footer.Schema) == 0 {
+		return cmp.Or(err, errMetadata)
 	}
-	if _, err := decode(data, &f.footer); err != nil || len(f.footer.Schema) == 0 {
-		return errMetadata
-	}
-	rest, ok := f.addLeaves(f.footer.Schema[1:], f.footer.Schema[0].Children, "", leaf{}, 0)
+	rest, ok := f.addLeaves(f.footer.Schema[1:], f.footer.Schema[0].NumChildren.V, "", leaf{}, 0)
 	for _, group := range f.footer.RowGroups {
 		f.Rows += group.Rows
 		ok = ok && len(group.Chunks) == len(f.leaves) && group.Rows >= 0 && f.Rows >= 0
@@ -92,14 +92,14 @@ func (f *File) readFooter(size int64) error {
 }
 
 // addLeaves takes count fields and their descendants from the schema.
-func (f *File) addLeaves(schema []element, count int32, prefix string, above leaf, depth int) (rest []element, ok bool) {
+func (f *File) addLeaves(schema []format.SchemaElement, count int32, prefix string, above leaf, depth int) (rest []format.SchemaElement, ok bool) {
 	const deepest, longestPath = 100, 1024
 	for range count {
 		if len(schema) == 0 || depth > deepest || len(prefix) > longestPath {
 			return nil, false
 		}
-		l := leaf{&schema[0], above.defined, above.repeated || schema[0].Repetition == format.Repeated}
-		if schema = schema[1:]; l.Repetition != format.Required {
+		l := leaf{&schema[0], above.defined, above.repeated || schema[0].RepetitionType.V == format.Repeated}
+		if schema = schema[1:]; l.RepetitionType.V != format.Required {
 			l.defined++
 		}
 		name := prefix + l.Name
@@ -107,16 +107,16 @@ func (f *File) addLeaves(schema []element, count int32, prefix string, above lea
 			name = prefix
 		}
 		switch {
-		case l.Children == 0:
+		case l.NumChildren.V == 0:
 			f.Names, f.leaves = append(f.Names, name), append(f.leaves, l)
 			continue
-		case len(schema) > 0 && schema[0].Repetition == format.Repeated && l.Children == 1, l.repeated:
+		case len(schema) > 0 && schema[0].RepetitionType.V == format.Repeated && l.NumChildren.V == 1, l.repeated:
 			// A list or map goes by its own name, not those of its inner levels.
 			l.repeated = true
 		default:
 			name += "."
 		}
-		if schema, ok = f.addLeaves(schema, l.Children, name, l, depth+1); !ok {
+		if schema, ok = f.addLeaves(schema, l.NumChildren.V, name, l, depth+1); !ok {
 			return nil, false
 		}
 	}
@@ -141,16 +141,18 @@ func (f *File) Flat(column int) bool { return !f.leaves[column].repeated }
 func (f *File) Scan(columns []int, cells []cell.Cell, visit func(row int) error) error {
 	var readers []*columnReader
 	var codecs decompressor
-	defer codecs.close()
 	for k, column := range columns {
 		if column < 0 {
 			continue
 		}
-		r, err := newColumnReader(f, column, &cells[k], &codecs)
+		d, err := newDecoder(f.leaves[column].SchemaElement)
+		if !f.Flat(column) {
+			err = refusal{"the column holds lists or maps", "give each value a row of its own"}
+		}
 		if err != nil {
 			return f.fault(f.Names[column], err)
 		}
-		readers = append(readers, r)
+		readers = append(readers, &columnReader{decoder: d, file: f, column: column, defined: f.leaves[column].defined, codecs: &codecs, out: &cells[k]})
 	}
 	row := 0
 	for _, group := range f.footer.RowGroups {
@@ -179,10 +181,28 @@ type refusal struct{ cause, remedy string }
 
 func (r refusal) Error() string { return r.cause }
 
-var errEncrypted = refusal{"the Parquet data are encrypted", "write them without encryption"}
+var (
+	errShortPage   = errors.New("a page has fewer values than it says")
+	errGarbledPage = errors.New("a page's values are garbled")
+	errPageSize    = errors.New("a page's size or count is impossible")
+	errEncrypted   = refusal{"the Parquet data are encrypted", "write them without encryption"}
+	errLargePage   = refusal{
+		fmt.Sprintf("a page is larger than the limit of %d MiB", limits.PageBytes>>20),
+		"check that this is the right file, or write it with smaller row groups",
+	}
+)
+
+func unsupported(what string, value fmt.Stringer) error {
+	return refusal{fmt.Sprintf("the %s %v is not supported", what, value), "write the file again with the writer's default settings"}
+}
+
+func isSystemError(err error) bool {
+	_, ok := errors.AsType[*fs.PathError](err)
+	return ok
+}
 
 func (f *File) fault(column string, err error) error {
-	if _, ok := errors.AsType[*fs.PathError](err); ok {
+	if isSystemError(err) {
 		return err
 	}
 	input := &fault.Input{File: f.name, Cause: fmt.Sprintf("the Parquet file is damaged: %v", err), Remedy: "write or copy it again"}

@@ -10,7 +10,6 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
 	"testing"
@@ -18,9 +17,10 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
-	"github.com/parquet-go/parquet-go/encoding/thrift"
+	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/io/internal/trial"
 	"github.com/phedge/phedge/io/table/internal/cell"
 )
@@ -166,7 +166,7 @@ func TestCodecsEncodingsAndPageVersions(t *testing.T) {
 
 func TestHalfPrecision(t *testing.T) {
 	for bytes, want := range map[string]float64{"\x00\x3c": 1, "\x00\xc1": -2.5, "\xff\x7b": 65504, "\x01\x00": 0x1p-24, "\x00\x7c": math.Inf(1)} {
-		if got := half(raw{bytes: bytes}).Real; got != want {
+		if got := bytesConverter(new(format.Float16Type))(raw{bytes: bytes}).Real; got != want {
 			t.Errorf("%q is %v, want %v", bytes, got, want)
 		}
 	}
@@ -174,14 +174,12 @@ func TestHalfPrecision(t *testing.T) {
 
 // checkDamaged demands an answer or a fault, and no wild allocation.
 func checkDamaged(t *testing.T, data []byte) {
-	var before, after runtime.MemStats
-	runtime.ReadMemStats(&before)
-	_, _, err := readAll(data)
-	runtime.ReadMemStats(&after)
+	var err error
+	used := allocated(func() { _, _, err = readAll(data) })
 	if _, ok := errors.AsType[*fault.Input](err); err != nil && !ok {
 		t.Fatalf("%v is not a fault", err)
 	}
-	if used := after.TotalAlloc - before.TotalAlloc; used > 512<<20 {
+	if used > 512<<20 {
 		t.Fatalf("%d bytes took %d MiB", len(data), used>>20)
 	}
 }
@@ -194,7 +192,12 @@ func seeds(t testing.TB) (files [][]byte) {
 	for _, name := range []string{"duckdb", "duckdb-v2", "polars"} {
 		files = append(files, []byte(trial.Text(t, filepath.Join("..", "..", "testdata", name+".parquet"))))
 	}
-	return files
+	// These have no checksums, which would keep damage from reaching the decoders.
+	prefixed := must(parquet.DeltaByteArray.EncodeByteArray(nil, []byte("northnorwaysouth"), []uint32{0, 5, 11, 16}))
+	return append(files,
+		uncompressed(format.ByteArray, dataPage(3, format.DeltaByteArray, prefixed)),
+		uncompressed(format.Int64, dataPage(4, format.DeltaBinaryPacked, must(parquet.DeltaBinaryPacked.EncodeInt64(nil, []int64{5, 1, 900, -7})))),
+		uncompressed(format.Int32, sevenAndNine, dataPage(5, format.RLEDictionary, varints(1, 2<<1, 1, 1<<1|1, 0b101))))
 }
 
 func TestDamage(t *testing.T) {
@@ -213,17 +216,51 @@ func TestDamage(t *testing.T) {
 }
 
 func TestFootersThatClaimTooMuch(t *testing.T) {
-	rows, err := thrift.Marshal(new(thrift.CompactProtocol), &footer{Schema: []element{{Name: "root"}}, Rows: 1 << 40, RowGroups: []rowGroup{{Rows: 1 << 40}}})
-	if err != nil {
-		t.Fatal(err)
-	}
+	rows := marshal(&footer{Schema: []format.SchemaElement{{Name: "root"}}, Rows: 1 << 40, RowGroups: []rowGroup{{Rows: 1 << 40}}})
 	for metadata, want := range map[string]string{
 		string(rows):                      "more than the limit",
 		"\x29\xfc\xff\xff\xff\xff\x07":    "garbled",
 		strings.Repeat("\x19", 1_000_000): "garbled",
 	} {
-		_, _, err := readAll(append(binary.LittleEndian.AppendUint32([]byte(Magic+metadata), uint32(len(metadata))), Magic...))
+		_, _, err := readAll(fileOf(nil, []byte(metadata)))
 		trial.CheckFault(t, err, want)
+	}
+}
+
+func TestOddAndUnsoundPages(t *testing.T) {
+	seven := dataPage(1, format.Plain, sevenAndNine.data[:4])
+	mislabelled, index := seven, page{PageHeader: format.PageHeader{Type: format.IndexPage, IndexPageHeader: some(format.IndexPageHeader{})}}
+	noLength := field(format.FixedLenByteArray)
+	mislabelled.Type = format.DictionaryPage
+	// Blocks of 65536 equal differences take two bytes each.
+	tooMany := dataPage(mostDeltas+1, format.DeltaBinaryPacked, append(varints(1<<16, 1, mostDeltas+1, 0), make([]byte, 2*mostDeltas>>16)...))
+	extremes := must(parquet.DeltaBinaryPacked.EncodeInt64(nil, []int64{math.MinInt32, math.MaxInt32, math.MinInt32}))
+	// 2030-01-01 is the Julian day 2462503, and fastparquet ends a page with eight zeros.
+	padded := append(binary.LittleEndian.AppendUint32(make([]byte, 8), 2462503), make([]byte, 8)...)
+	for name, c := range map[string]struct {
+		file []byte
+		want string
+	}{
+		"a last group without padding": {uncompressed(format.Int32, sevenAndNine, dataPage(3, format.RLEDictionary, varints(2, 1<<1|1, 0b01_00_01))), "9 7 9"},
+		"an empty run":                 {uncompressed(format.Int32, sevenAndNine, dataPage(2, format.RLEDictionary, varints(1, 0, 0, 2<<1, 1))), "9 9"},
+		"indices of no bits":           {uncompressed(format.Int32, sevenAndNine, dataPage(2, format.RLEDictionary, varints(0, 1<<1|1))), "7 7"},
+		"runs of truth values":         {uncompressed(format.Boolean, dataPage(4, format.RLE, varints(4, 0, 0, 0, 2<<1, 1, 1<<1|1, 0b10))), "1 1 0 1"},
+		"differences past 32 bits":     {uncompressed(format.Int32, dataPage(3, format.DeltaBinaryPacked, extremes)), "-2147483648 2147483647 -2147483648"},
+		"a padded page":                {uncompressed(format.Int96, dataPage(1, format.Plain, padded)), "2030-01-01"},
+		"an index page":                {uncompressed(format.Int32, index, seven), "7"},
+		"a page of the wrong type":     {uncompressed(format.Int32, mislabelled, seven, seven), "metadata are garbled"},
+		"an index past the dictionary": {uncompressed(format.Int32, sevenAndNine, dataPage(1, format.RLEDictionary, varints(1, 1<<1, 2))), "not in its dictionary"},
+		"too few values":               {uncompressed(format.Int32, dataPage(2, format.Plain, seven.data)), "fewer values"},
+		"too many differences":         {uncompressed(format.Int64, tooMany), "limit of 256 MiB"},
+		"too large a page":             {uncompressed(format.Int32, seven.expandingTo(limits.PageBytes+1)), "limit of 256 MiB"},
+		"a fixed length of 0":          {craft(noLength, format.Uncompressed, seven), "values are garbled"},
+		"an unknown type":              {uncompressed(99, seven), "metadata are garbled"},
+		"an unfit encoding":            {uncompressed(format.Double, dataPage(1, format.DeltaBinaryPacked, extremes)), "DELTA_BINARY_PACKED is not supported"},
+		"LZO":                          {craft(field(format.Int32), format.LZO, seven), "LZO is not supported"},
+	} {
+		if got := outcome(c.file); !matches(got, c.want) {
+			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
 	}
 }
 
