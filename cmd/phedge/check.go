@@ -2,19 +2,20 @@ package main
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
 	"github.com/spf13/cobra"
 
 	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/app"
+	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
-	"github.com/phedge/phedge/internal/input/memory"
-	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
 )
 
-func (p *process) checkCommand() *cobra.Command {
+func (c *cli) checkCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "check CONFIG",
 		Short: "Validate and describe a problem without solving it",
@@ -23,72 +24,50 @@ model, its stages and tree or its blocks, and the ranges of its coefficients.`,
 		Example: `  phedge check plan.yaml
   phedge check plan.yaml --method extensive`,
 	}
-	addKeyFlags(command, "method")
-	return p.configCommand(command, func(ctx context.Context, r *request) error {
-		return p.onFirst(func() error { return p.check(ctx, r) })
-	})
+	return c.configCommand(command, c.once(c.check), "method")
 }
 
-func (p *process) check(ctx context.Context, r *request) error {
-	problem, err := p.load(ctx, r, parallel.Alone{})
+func (c *cli) check(ctx context.Context, read *config.Config) error {
+	in, err := c.process.Check(ctx, read)
 	if err != nil {
 		return err
 	}
-	if err := p.fits(r, problem, r.task(), p.cluster.Size()); err != nil {
-		return err
-	}
-	out, err := abandonable(ctx, func() (*page, error) {
-		if err := problem.Validate(r.Config); err != nil {
-			return nil, err
-		}
-		return p.describe(r, problem), nil
-	})
-	if err != nil {
-		return err
-	}
-	if err := r.needsOutput(); err != nil {
-		p.console.warn(err.Error())
-	}
-	return out.print(p.stdout)
-}
-
-func (p *process) describe(r *request, problem *load.Problem) *page {
-	out, m := newPage(), problem.Model
-	out.verdict(p.stdout, green, "Valid", ": "+r.Path)
+	out, problem, m := &page{out: c.stdout}, in.Problem, in.Problem.Model
+	out.verdict(green, "Valid", ": "+read.Path)
 	objective := map[model.Sense]string{model.Minimize: "minimise", model.Maximize: "maximise"}[m.Sense] + " a linear objective"
 	if len(m.Quadratic.Value) > 0 {
 		objective += " with " + counted(len(m.Quadratic.Value), "quadratic term")
 	}
-	out.say("\n  model\t%s, %s, %s", counted(len(m.Variables), "variable"), counted(len(m.Rows), "row"), counted(len(m.Matrix.Value), "nonzero"))
+	out.say("\n  model\t%s", size(m))
 	out.say("  goal\t%s", objective)
-	if r.Stochastic() {
-		out.say("  tree\t%s, %s", shape(r, problem), counted(problem.Tree.Nodes(), "node"))
+	if read.Stochastic() {
+		out.say("  tree\t%s, %s", shape(problem), counted(problem.Tree.Nodes(), "node"))
 		out.say("  uncertain\t%s of the model", counted(len(problem.Places), "number"))
 	}
 	if len(problem.Expected) > 0 {
 		out.say("  expected\t%s", rowNames(m, problem.Expected))
 	}
-	if r.Has("risk") {
-		out.say("  risk\tCVaR at level %g, with weight %g", r.Risk.Level, r.Risk.Weight)
+	if read.Has("risk") {
+		out.say("  risk\tCVaR at level %g, with weight %g", read.Risk.Level, read.Risk.Weight)
 	}
 	if problem.Partition != nil {
-		out.say("  blocks\t%s", shape(r, problem))
+		out.say("  blocks\t%s", shape(problem))
 		out.say("  linking\t%s", rowNames(m, problem.Partition.Linking))
 	}
-	out.say("  method\t%s", r.Method())
-	out.say("  memory\tan estimated %s, of %s", memory.Estimate(problem.Problem, r.task(), p.cluster.Size()), p.memory)
+	out.say("  method\t%s", read.Method())
+	out.say("  memory\tan estimated %s, of %s", in.Memory, c.process.Memory)
 	switch {
-	case r.Stochastic():
+	case read.Stochastic():
 		describeStages(out, problem)
 	case problem.Partition != nil:
 		describeBlocks(out, m, problem.Partition)
 	}
-	advice := describeRanges(out, problem.Problem)
+	advice := describeRanges(out, in.Ranges)
 	if problem.Partition != nil && len(problem.Partition.Variables) == 1 {
 		advice = append(advice, "The model stays in one block, so decomposition gains nothing: more rows may be linking ones.")
 	}
-	out.paragraph(append(caveats(r, problem), advice...))
-	return out
+	out.paragraph(append(caveats(problem), advice...))
+	return out.print()
 }
 
 // mostListed is the longest table of stages or blocks.
@@ -127,6 +106,25 @@ func describeBlocks(out *page, m *model.Model, partition *decomposition.Partitio
 		largest := slices.MaxFunc(partition.Variables[mostListed:], func(a, b []int) int { return len(a) - len(b) })
 		out.say("  Not shown: %s of up to %s.", counted(blocks-mostListed, "block"), counted(len(largest), "variable"))
 	}
+}
+
+// describeRanges returns advice on the ranges too wide for double precision to be comfortable.
+func describeRanges(out *page, ranges []app.Range) (advice []string) {
+	const widest = 1e10
+	out.say("\n  coefficient ranges\tsmallest\tlargest")
+	for _, r := range ranges {
+		if r.Most > 0 {
+			out.say("  %s\t%.3g\t%.3g", r.Name, r.Least, r.Most)
+		}
+		if r.Most > widest*r.Least {
+			advice = append(advice, fmt.Sprintf("The %s span %.0f powers of ten; if a run is slow or fails, choose units that bring them closer.", r.Name, math.Log10(r.Most/r.Least)))
+		}
+	}
+	return advice
+}
+
+func size(m *model.Model) string {
+	return counted(len(m.Variables), "variable") + ", " + counted(len(m.Rows), "row") + ", " + counted(len(m.Matrix.Value), "nonzero")
 }
 
 func variableNames(m *model.Model, variables []int) string {

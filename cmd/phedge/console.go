@@ -27,8 +27,6 @@ type console struct {
 	shown int
 }
 
-func newConsole(out io.Writer) *console { return &console{out: out} }
-
 // terminalWidth returns the width of the terminal behind w, or 0 if there is none.
 func terminalWidth(w io.Writer) int {
 	file, ok := w.(*os.File)
@@ -72,14 +70,18 @@ func printable(text string) string {
 	}, text)
 }
 
-func (c *console) note(message string) {
+// Note writes a line, unless the user wants quiet.
+func (c *console) Note(message string) {
 	if !c.quiet {
 		c.line("", message)
 	}
 }
 
-func (c *console) warn(message string) { c.line(yellow.paint(c.out, "warning:")+" ", message) }
-func (c *console) fail(message string) { c.line(red.paint(c.out, "error:")+" ", message) }
+// Warn writes a warning.
+func (c *console) Warn(message string) { c.line(yellow.paint(c.out, "warning:")+" ", message) }
+
+// Fail writes an error.
+func (c *console) Fail(message string) { c.line(red.paint(c.out, "error:")+" ", message) }
 
 func (c *console) line(prefix, message string) {
 	c.status("")

@@ -14,72 +14,114 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
 	"io"
 	"os"
-	"time"
+	"strings"
 
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"github.com/phedge/phedge/internal/app"
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/internal/input/memory"
-	"github.com/phedge/phedge/internal/parallel"
 )
 
-func main() { os.Exit(int(execute(os.Args[1:]))) }
+func main() {
+	c := &cli{stdout: os.Stdout, console: &console{out: os.Stderr}}
+	os.Exit(int(app.Main(c.console, func(ctx context.Context, p *app.Process) (app.Outcome, error) {
+		if c.process = p; p.Rank() != 0 {
+			c.stdout, c.console.out = io.Discard, io.Discard
+		}
+		err := c.runCommandLine(ctx, os.Args[1:])
+		return c.outcome, err
+	})))
+}
 
-// process is what every command has at hand.
-type process struct {
-	started time.Time
-	cluster parallel.Communicator
-	memory  memory.Limit
+// cli is what every command has at hand.
+type cli struct {
+	process *app.Process
 	// stdout takes the summary alone, and console everything else. Both discard
 	// what they get outside rank 0.
 	stdout  io.Writer
 	console *console
 	// working tells that the command line was understood.
 	working bool
-	// outcome is the exit code of a command that ends without an error.
-	outcome exitCode
+	// outcome is that of a command that ends without an error.
+	outcome app.Outcome
 }
 
-// execute returns the run's exit code in rank 0, which a launcher passes on.
-func execute(args []string) exitCode {
-	p := &process{started: time.Now(), stdout: os.Stdout, console: newConsole(os.Stderr)}
-	member, err := joinCluster()
-	if err != nil {
-		return p.fail(err)
-	}
-	p.cluster, p.memory = member.Communicator, memory.Share(member.neighbours)
-	p.memory.Apply()
-	if member.Rank() != 0 {
-		p.stdout, p.console = io.Discard, newConsole(io.Discard)
-	}
-	if err := member.conclude(guard(func() error { return p.dispatch(args) })); err != nil {
-		p.outcome = p.fail(err)
-	}
-	if err := member.leave(); err != nil {
-		return p.fail(err)
-	}
-	if member.Rank() != 0 {
-		return exitDone
-	}
-	return p.outcome
-}
+const about = `phedge solves stochastic and block-structured linear and quadratic programs by
+decomposition, and proves its answers with bounds. A YAML config names the model
+and its scenarios or blocks.
 
-// dispatch runs the command under the watch for signals and for memory.
-func (p *process) dispatch(args []string) (err error) {
-	ctx, stop := interruptible(context.Background())
-	defer stop()
-	ctx, unwatch := p.memory.Watch(ctx)
-	defer unwatch()
-	finish, err := startProfile(p.cluster.Rank())
-	if err = parallel.Agree(p.cluster, err); err != nil {
+Exit codes:
+  0  optimal, or done
+  1  a failure that is not the input's fault
+  2  bad input or usage
+  3  stopped at a limit or by a signal; the best result so far is written
+  4  infeasible or unbounded`
+
+// runCommandLine runs the command that the arguments name. Whatever goes wrong
+// before a command gets to work is bad usage.
+func (c *cli) runCommandLine(ctx context.Context, args []string) error {
+	// Started from Explorer, cobra would otherwise wait with a message of its own.
+	cobra.MousetrapHelpText = ""
+	root := &cobra.Command{
+		Use:  "phedge",
+		Long: about,
+		Example: `  phedge check plan.yaml
+  phedge run plan.yaml --output results`,
+		Version:       app.Version(),
+		SilenceErrors: true,
+		SilenceUsage:  true,
+	}
+	root.SetVersionTemplate("{{.Version}}\n")
+	root.SetOut(c.stdout)
+	root.SetErr(c.console.out)
+	root.SetFlagErrorFunc(suggestFlag)
+	root.AddCommand(c.runCommand(), c.checkCommand(), c.convertCommand(), c.evaluateCommand(), c.versionCommand())
+	root.SetArgs(args)
+	root.InitDefaultCompletionCmd(args...)
+	for _, command := range root.Commands() {
+		if command.Name() == "completion" {
+			// Without an action, a mistyped shell would get the help text and code 0.
+			command.RunE = func(*cobra.Command, []string) error { return errors.New("name a shell: bash, zsh, fish or powershell") }
+		}
+	}
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil || c.working {
 		return err
 	}
-	defer func() { err = errors.Join(err, finish()) }()
+	remedy := fmt.Sprintf("see `%s --help`", command.CommandPath())
+	if len(args) > 0 && command == root && (strings.HasSuffix(args[0], ".yaml") || strings.HasSuffix(args[0], ".yml")) {
+		remedy = fmt.Sprintf("to solve it, use `phedge run %s`", args[0])
+	}
+	return &fault.Input{Cause: strings.Join(strings.Fields(err.Error()), " "), Remedy: remedy}
+}
 
-	err = p.runCommandLine(ctx, args)
-	var exhausted *memory.Exhausted
-	if parallel.Stopped(err) && errors.As(context.Cause(ctx), &exhausted) {
-		return &fault.Input{Cause: exhausted.Error(), Remedy: "use fewer scenarios, or give the process more memory"}
+func (c *cli) versionCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:               "version",
+		Short:             "Print the version",
+		Args:              cobra.NoArgs,
+		ValidArgsFunction: cobra.NoFileCompletions,
+		RunE: func(*cobra.Command, []string) error {
+			c.working = true
+			_, err := fmt.Fprintln(c.stdout, app.Version())
+			return err
+		},
+	}
+}
+
+func suggestFlag(command *cobra.Command, err error) error {
+	var unknown *pflag.NotExistError
+	if !errors.As(err, &unknown) {
+		return err
+	}
+	var names []string
+	command.Flags().VisitAll(func(f *pflag.Flag) { names = append(names, f.Name) })
+	if nearest, ok := fault.Nearest(unknown.GetSpecifiedName(), names); ok {
+		return fmt.Errorf("%w (did you mean --%s?)", err, nearest)
 	}
 	return err
 }

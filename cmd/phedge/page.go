@@ -1,7 +1,9 @@
 package main
 
 import (
+	"bufio"
 	"bytes"
+	"cmp"
 	"fmt"
 	"io"
 	"math"
@@ -15,24 +17,18 @@ import (
 
 // page collects text for standard output, and aligns its tab-separated cells.
 type page struct {
-	text  bytes.Buffer
-	cells *tabwriter.Writer
-}
-
-func newPage() *page {
-	p := &page{}
-	p.cells = tabwriter.NewWriter(&p.text, 0, 0, 2, ' ', 0)
-	return p
+	out  io.Writer
+	text bytes.Buffer
 }
 
 // say adds a line.
 func (p *page) say(format string, args ...any) {
-	fmt.Fprintln(p.cells, printable(fmt.Sprintf(format, args...)))
+	fmt.Fprintln(&p.text, printable(fmt.Sprintf(format, args...)))
 }
 
 // verdict adds a line that starts with a word in colour.
-func (p *page) verdict(w io.Writer, c colour, word, rest string) {
-	fmt.Fprintln(p.cells, c.paint(w, word)+printable(rest))
+func (p *page) verdict(c colour, word, rest string) {
+	fmt.Fprintln(&p.text, c.paint(p.out, word)+printable(rest))
 }
 
 // figure adds a line for a figure, if it is known.
@@ -42,12 +38,11 @@ func (p *page) figure(label string, x *float64, remark string) {
 	}
 }
 
-func (p *page) print(w io.Writer) error {
-	if err := p.cells.Flush(); err != nil {
-		return err
-	}
-	_, err := p.text.WriteTo(w)
-	return err
+func (p *page) print() error {
+	out := bufio.NewWriter(p.out)
+	cells := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	_, err := p.text.WriteTo(cells)
+	return cmp.Or(err, cells.Flush(), out.Flush())
 }
 
 // figure returns eight significant digits, without an exponent where people
@@ -60,7 +55,7 @@ func figure(x float64) string {
 }
 
 // counted returns a count with its noun, such as "1 stage" or "4,096 scenarios".
-func counted[N int | float64](n N, noun string) string {
+func counted(n int, noun string) string {
 	if n != 1 {
 		noun += "s"
 	}

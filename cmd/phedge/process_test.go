@@ -16,6 +16,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/phedge/phedge/internal/app"
 	"github.com/phedge/phedge/io/results"
 )
 
@@ -60,9 +61,9 @@ func (j *job) signal(t *testing.T, s os.Signal) {
 	}
 }
 
-func (j *job) exit() exitCode {
+func (j *job) exit() app.Outcome {
 	<-j.done
-	return exitCode(j.ProcessState.ExitCode())
+	return app.Outcome(j.ProcessState.ExitCode())
 }
 
 // longRun writes a config for the storage example with more keys, and returns
@@ -100,7 +101,7 @@ func TestKilledRunsResumeToTheSameAnswer(t *testing.T) {
 	total := 0
 	for seed, keys := range []string{"tolerance: 1e-7", "cuts: false", "cuts: false\nmethod: sala"} {
 		config, folder := longRun(t, keys)
-		if j := start(t, "run", config, "-o", folder); j.exit() != exitDone {
+		if j := start(t, "run", config, "-o", folder); j.exit() != app.Done {
 			t.Fatal(j.log.String())
 		}
 		unbroken := summaryIn(t, folder)
@@ -113,7 +114,7 @@ func TestKilledRunsResumeToTheSameAnswer(t *testing.T) {
 				j.signal(t, os.Kill)
 			}
 			code := j.exit()
-			if code == exitDone {
+			if code == app.Done {
 				break
 			}
 			if kills++; code != -1 {
@@ -138,7 +139,7 @@ func TestSignalsWriteTheBestSoFar(t *testing.T) {
 		j := start(t, "run", config, "-o", folder)
 		j.until(func() bool { return manifest(folder) != "" })
 		j.signal(t, signal)
-		if code := j.exit(); code != exitStopped {
+		if code := j.exit(); code != app.Stopped {
 			t.Fatalf("%v: code %d with %s", signal, code, j.log.String())
 		}
 		if s := summaryIn(t, folder); s.Status.String() != "interrupted" || s.Objective == nil || s.LowerBound == nil || manifest(folder) == "" {
@@ -161,7 +162,7 @@ func TestSignalEndsAStalledRead(t *testing.T) {
 	})
 	j.signal(t, syscall.SIGTERM)
 	code := j.exit()
-	if _, err := os.Stat(folder); code != exitStopped || err == nil || pipe.Close() != nil {
+	if _, err := os.Stat(folder); code != app.Stopped || err == nil || pipe.Close() != nil {
 		t.Errorf("code %d, folder %v, with %s", code, err, j.log.String())
 	}
 }
@@ -171,12 +172,12 @@ func TestTwoRunsCannotShareAFolder(t *testing.T) {
 	first := start(t, "run", config, "-o", folder)
 	first.until(func() bool { return manifest(folder) != "" })
 	second := start(t, "run", "testdata/shop/shop.yaml", "-o", folder)
-	if code := second.exit(); code == exitDone || !strings.Contains(second.log.String(), "another run") {
+	if code := second.exit(); code == app.Done || !strings.Contains(second.log.String(), "another run") {
 		t.Errorf("code %d with %s", code, second.log.String())
 	}
 	first.signal(t, os.Kill)
 	first.exit()
-	if third := start(t, "run", "testdata/shop/shop.yaml", "-o", folder); third.exit() != exitDone {
+	if third := start(t, "run", "testdata/shop/shop.yaml", "-o", folder); third.exit() != app.Done {
 		t.Errorf("the lock outlives its run: %s", third.log.String())
 	}
 }

@@ -15,39 +15,29 @@ const (
 	firstLogAfter, longestLogGap = time.Second, 30 * time.Second
 )
 
-// progress shows a solve on the console. It runs by the clock, so that time is
-// seen to pass within a long iteration and short ones cost nothing.
-type progress struct {
-	latest     atomic.Pointer[decomposition.Progress]
-	quit, done chan struct{}
-}
-
-func showProgress(c *console, started time.Time) *progress {
-	p := &progress{quit: make(chan struct{}), done: make(chan struct{})}
+// ShowProgress runs by the clock, so that time is seen to pass within a long
+// iteration and short ones cost nothing.
+func (c *console) ShowProgress(started time.Time) (observe func(decomposition.Progress), stop func()) {
+	show, gap, longest := c.Note, firstLogAfter, longestLogGap
+	if terminalWidth(c.out) > 0 && !c.quiet {
+		show, gap, longest = c.status, redrawEvery, redrawEvery
+	}
+	var latest atomic.Pointer[decomposition.Progress]
+	quit := make(chan struct{})
 	go func() {
-		defer close(p.done)
-		show, gap, longest := c.note, firstLogAfter, longestLogGap
-		if terminalWidth(c.out) > 0 {
-			show, gap, longest = c.status, redrawEvery, redrawEvery
-		}
-		for ; !c.quiet; gap = min(2*gap, longest) {
+		for ; ; gap = min(2*gap, longest) {
 			select {
-			case <-p.quit:
-				c.status("")
+			case <-quit:
 				return
 			case <-time.After(gap):
-				show(progressLine(p.latest.Load(), time.Since(started)))
+				show(progressLine(latest.Load(), time.Since(started)))
 			}
 		}
 	}()
-	return p
-}
-
-func (p *progress) observe(state decomposition.Progress) { p.latest.Store(&state) }
-
-func (p *progress) stop() {
-	close(p.quit)
-	<-p.done
+	return func(state decomposition.Progress) { latest.Store(&state) }, func() {
+		quit <- struct{}{} // It is taken between two lines, so none follows.
+		c.status("")
+	}
 }
 
 func progressLine(state *decomposition.Progress, elapsed time.Duration) string {

@@ -1,25 +1,26 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"path/filepath"
+	"fmt"
+	"io"
+	"math"
+	"slices"
 	"time"
 
 	"github.com/spf13/cobra"
 
-	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/app/checkpoint"
+	"github.com/phedge/phedge/internal/app"
+	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
-	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/app/output"
-	"github.com/phedge/phedge/internal/base/private"
-	"github.com/phedge/phedge/internal/engine"
-	"github.com/phedge/phedge/internal/input/memory"
-	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/io/results"
+	"github.com/phedge/phedge/splitting"
 )
 
-func (p *process) runCommand() *cobra.Command {
+func (c *cli) runCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "run CONFIG",
 		Short: "Solve, print a summary and write the results",
@@ -27,118 +28,179 @@ func (p *process) runCommand() *cobra.Command {
 warnings go to standard error. Ctrl-C, SIGTERM and the limits write the best
 result so far.
 
-Each flag has a variable, such as PHEDGE_TIME_LIMIT for --time-limit. A flag beats
-the variable, which beats the config.`,
+Each flag but --set has a variable, such as PHEDGE_TIME_LIMIT for --time-limit. A
+flag beats an earlier flag, which beats the variable, which beats the config.`,
 		Example: `  phedge run plan.yaml
   phedge run plan.yaml --output results --tolerance 1e-6
   phedge run plan.yaml --output results --time-limit 2h --resume
-  phedge run plan.yaml --method extensive --json`,
+  phedge run plan.yaml --method extensive --json
+  phedge run plan.yaml --set risk.level=0.9 --set risk.weight=0.3`,
 	}
-	addKeyFlags(command, "method", "solver", "tolerance", "max_iterations", "time_limit", "workers", "output")
-	command.Flags().Bool("resume", false, "continue from the output folder's checkpoint, if it has one")
-	command.Flags().Bool("json", false, "print summary.json in place of the summary")
-	command.Flags().BoolP("quiet", "q", false, "show no progress")
-	return p.configCommand(command, p.run)
+	return c.configCommand(command, c.run, "method", "solver", "tolerance", "max-iterations", "time-limit", "workers", "output", "resume", "json", "quiet")
 }
 
-func (p *process) run(ctx context.Context, r *request) (err error) {
-	var problem *load.Problem
-	if err = r.needsOutput(); err == nil {
-		problem, err = p.load(ctx, r, p.cluster)
-	}
-	if err == nil {
-		err = p.fits(r, problem, r.task(), p.cluster.Size())
-	}
-	if err == nil && r.Output != "" {
-		// The solve would find the same faults, but only after the folder is touched.
-		err = problem.Validate(r.Config)
-	}
-	if err = parallel.Agree(p.cluster, err); err != nil {
+func (c *cli) run(ctx context.Context, read *config.Config) error {
+	solved, err := c.process.Run(ctx, read)
+	if solved == nil {
 		return err
 	}
-	var folder *outdir.Folder
-	var store *checkpoint.Store
-	if r.Output != "" {
-		if folder, err = outdir.Open(r.Output, p.cluster); err != nil {
-			return err
-		}
-		defer func() { err = errors.Join(err, folder.Close()) }()
-		if store, err = p.openCheckpoints(r, folder); err != nil {
-			return err
-		}
-	} else if r.resume {
-		p.console.warn("without an output folder there is no checkpoint to resume: starting afresh")
+	if c.outcome = solved.Outcome; read.JSON {
+		return errors.Join(output.WriteJSON(c.stdout, solved.Summary), err)
 	}
-	solved, err := p.solveInView(ctx, r, problem, store)
-	if err != nil {
-		return err
-	}
-	if folder != nil {
-		if err := solved.write(folder, output.Run{Title: filepath.Join(filepath.Base(filepath.Dir(r.Path)), filepath.Base(r.Path)), Summary: solved.summary, History: store.History()}); err != nil {
-			return err
-		}
-		// After a stop the checkpoint is the way to go on.
-		if solved.code == exitDone || solved.code == exitNoOptimum {
-			if err := store.Remove(); err != nil {
-				p.console.warn("cannot remove the checkpoint: " + err.Error())
-			}
-		}
-	}
-	if p.outcome = solved.code; !r.json {
-		return printSummary(p.stdout, r, problem, solved)
-	}
-	text, err := output.JSON(solved.summary)
-	if err == nil {
-		_, err = p.stdout.Write(text)
-	}
-	return err
+	return errors.Join(printSummary(c.stdout, solved), err)
 }
 
-// solveInView solves with progress on the console, and with checkpoints and a
-// history in the store if there is one.
-func (p *process) solveInView(ctx context.Context, r *request, problem *load.Problem, store *checkpoint.Store) (*solution, error) {
-	shown := showProgress(p.console, p.started)
-	defer shown.stop()
-	surroundings, settings := engine.Environment{Communicator: p.cluster}, p.settings(r)
-	if store != nil {
-		surroundings.Checkpoints = store
+// printSummary tells a planner how a run ended, and what to do now.
+func printSummary(w io.Writer, solved *app.Solution) error {
+	out, s, problem, read := &page{out: w}, solved.Summary, solved.Problem, solved.Problem.Config
+	out.verdict(verdict(s))
+	if s.Reason != "" {
+		out.say("%s", sentence(s.Reason))
 	}
-	settings.Observer = func(state decomposition.Progress) {
-		if shown.observe(state); store != nil {
-			store.Record(state)
+	out.say("")
+	sense := "(minimum)"
+	if s.Maximize {
+		sense = "(maximum)"
+	}
+	out.figure("objective", s.Objective, sense)
+	out.figure("lower bound", s.LowerBound, "")
+	out.figure("upper bound", s.UpperBound, "")
+	if s.Gap != nil {
+		out.say("  gap\t%.2g", *s.Gap)
+	}
+	if s.MaxViolation != nil && (*s.MaxViolation > noise || !s.Certified) {
+		out.say("  violation\t%.2g  (the largest of a row or bound, relative)", *s.MaxViolation)
+	}
+	if s.CVaR != nil {
+		out.figure("mean", s.Mean, "")
+		out.figure("CVaR", s.CVaR, fmt.Sprintf("(the mean of the worst %.4g%% of outcomes)", 100*(1-read.Risk.Level)))
+	}
+	out.figure("EVPI", s.EVPI, "(what knowing the future would be worth)")
+	out.figure("VSS", s.VSS, "(what this plan gains over planning for the mean)")
+	out.say("  problem\t%s", shape(problem))
+	out.say("  method\t%s, %s, %s", s.Method, counted(s.Iterations, "iteration"), clock(time.Duration(s.Seconds*float64(time.Second))))
+	listDecisions(out, problem, s.FirstStage)
+	listPrices(out, problem, solved.Prices)
+
+	notes := append(caveats(problem), s.Notes...)
+	if read.Output != "" {
+		notes = append(notes, "The results are in "+read.Output+"; open report.html there.")
+	}
+	if solved.Resumable {
+		notes = append(notes, "To go on from the last checkpoint, run again with --resume.")
+	}
+	out.paragraph(notes)
+	return out.print()
+}
+
+// noise is the relative size of what rounding leaves in a solution.
+const noise = 1e-9
+
+func verdict(s *results.Summary) (tone colour, word, rest string) {
+	best := ": the plan is the best found so far."
+	if s.Objective == nil {
+		best = ", before any plan was found."
+	}
+	switch s.Status {
+	case splitting.Optimal:
+		if s.Certified {
+			return green, "Optimal", ", and certified: the bounds prove it."
+		}
+		return yellow, "Optimal", ", but not certified: the residuals are small, and no pair of bounds proves it."
+	case splitting.IterationLimit:
+		return yellow, "Stopped", " at the iteration limit" + best
+	case splitting.TimeLimit:
+		return yellow, "Stopped", " at the time limit" + best
+	case splitting.Interrupted:
+		return yellow, "Interrupted", best
+	case splitting.Infeasible:
+		return red, "Infeasible", ": no plan satisfies all the constraints."
+	case splitting.Unbounded:
+		return red, "Unbounded", ": the objective has no finite optimum."
+	}
+	return red, "Numerical error", best
+}
+
+// shape says how a problem is divided.
+func shape(problem *load.Problem) string {
+	switch tree := problem.Tree; {
+	case problem.Partition != nil:
+		return counted(len(problem.Partition.Variables), "block") + ", " + counted(len(problem.Partition.Linking), "linking row")
+	case problem.Config.Stochastic():
+		return counted(tree.Scenarios(), "scenario") + ", " + counted(tree.Stages(), "stage")
+	}
+	return counted(len(problem.Model.Variables), "variable") + ", " + counted(len(problem.Model.Rows), "row")
+}
+
+// caveats says where the problem solved is not quite the one in the files.
+func caveats(problem *load.Problem) (notes []string) {
+	if problem.Config.Has("sample") {
+		notes = append(notes, fmt.Sprintf("The scenarios are a sample (seed %d): all figures and bounds are those of the sample, not of the full distribution.", problem.Config.Sample.Seed))
+	}
+	if problem.Relaxed > 0 {
+		notes = append(notes, "This is the relaxation, with "+counted(problem.Relaxed, "integer variable")+" treated as continuous.")
+	}
+	return notes
+}
+
+// listDecisions lists the first stage in the model's order: all of it if it is
+// short, and otherwise the first that are not zero.
+func listDecisions(out *page, problem *load.Problem, values map[string]float64) {
+	const most = 20
+	if len(values) == 0 {
+		return
+	}
+	if problem.Config.Stochastic() {
+		out.say("\nFirst-stage decisions")
+	} else {
+		out.say("\nDecisions")
+	}
+	largest := 0.0
+	for _, x := range values {
+		largest = max(largest, math.Abs(x))
+	}
+	listed, zeros := 0, 0
+	for _, v := range problem.Model.Variables {
+		x, first := values[v.Name]
+		if math.Abs(x) < noise*min(1, largest) {
+			x = 0
+		}
+		switch {
+		case !first:
+		case x == 0 && len(values) > most:
+			zeros++
+		case listed < most:
+			listed++
+			out.figure(v.Name, &x, "")
 		}
 	}
-	private.Set(&settings, surroundings)
-	solved, err := solve(ctx, r, problem, settings)
-	if err != nil {
-		return nil, load.Locate(r.Config, "", err)
+	switch more := len(values) - listed - zeros; {
+	case more > 0:
+		out.say("  Not shown: %d more, and %d at zero.", more, zeros)
+	case zeros > 0:
+		out.say("  Not shown: %d at zero.", zeros)
 	}
-	var exhausted error
-	if cause := new(memory.Exhausted); solved.code == exitStopped && errors.As(context.Cause(ctx), &cause) {
-		exhausted = cause
-	}
-	if exhausted = parallel.Agree(p.cluster, exhausted); exhausted != nil {
-		p.console.warn("stopping: " + exhausted.Error())
-		solved.summary.Notes = append(solved.summary.Notes, sentence("the run was stopped because "+exhausted.Error()))
-	}
-	return solved, nil
 }
 
-// settings returns the request's, with the time that is left: a scheduler
-// counts from the start of the process.
-func (p *process) settings(r *request) decomposition.Settings {
-	s := r.Settings
-	p.allowWorkers(s.Workers)
-	if s.TimeLimit > 0 {
-		s.TimeLimit = max(s.TimeLimit-time.Since(p.started), time.Nanosecond)
+// listPrices lists the linking rows with the largest prices.
+func listPrices(out *page, problem *load.Problem, prices []float64) {
+	const most = 10
+	var order []int
+	for k, price := range prices {
+		if math.Abs(price) > noise {
+			order = append(order, k)
+		}
 	}
-	return s
-}
-
-// needsOutput refuses a key that a run without an output folder would ignore.
-func (r *request) needsOutput() error {
-	if r.Has("checkpoint_every") && r.Output == "" {
-		return r.Fault("checkpoint_every", "checkpoints need an output folder", "add `output`, or run with --output")
+	if len(order) == 0 {
+		return
 	}
-	return nil
+	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(math.Abs(prices[b]), math.Abs(prices[a])) })
+	out.say("\nPrices of the linking rows (the objective's change per unit of right-hand side)")
+	order = order[:min(len(order), most)]
+	for _, k := range order {
+		out.say("  %s\t%.4g", problem.Model.Rows[problem.Partition.Linking[k]].Name, prices[k])
+	}
+	if more := len(prices) - len(order); more > 0 {
+		out.say("  Not shown: %s, smaller or zero.", counted(more, "price"))
+	}
 }

@@ -99,12 +99,3 @@ func cut(ts *testscript.TestScript, _ bool, args []string) {
 		ts.Check(os.Truncate(file, int64(len(ts.ReadFile(file))/2)))
 	}
 }
-
-func TestPanicBecomesAFailureWithItsStack(t *testing.T) {
-	_, err := abandonable(t.Context(), func() (int, error) { panic("out of order") })
-	var log strings.Builder
-	p := &process{console: newConsole(&log)}
-	if code := p.fail(err); code != exitFailure || !strings.Contains(log.String(), "internal error: out of order") || !strings.Contains(log.String(), t.Name()) {
-		t.Errorf("code %d with %s", code, log.String())
-	}
-}

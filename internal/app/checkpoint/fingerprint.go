@@ -2,7 +2,6 @@ package checkpoint
 
 import (
 	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -12,40 +11,48 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/phedge/phedge/internal/base/fault"
 )
 
 // Fingerprint identifies what a solve's iterates depend on: it maps the name
 // of each input, as a user would know it, to a digest.
 type Fingerprint map[string]string
 
-// Setting adds a setting. Its text must not depend on the machine.
-func (f Fingerprint) Setting(name, text string) {
-	digest := sha256.Sum256([]byte(text))
-	f[name] = hex.EncodeToString(digest[:])
+// NewFingerprint digests the texts of settings, which must not depend on the
+// machine, and the contents of files, folders or globs.
+func NewFingerprint(settings, paths map[string]string) (Fingerprint, error) {
+	f := Fingerprint{}
+	for name, text := range settings {
+		f[name] = fmt.Sprintf("%x", sha256.Sum256([]byte(text)))
+	}
+	for name, path := range paths {
+		hash := sha256.New()
+		if err := digestGlob(hash, path); err != nil {
+			return nil, err
+		}
+		f[name] = fmt.Sprintf("%x", hash.Sum(nil))
+	}
+	return f, nil
 }
 
-// Files adds the contents of files, folders or globs. It does not matter where
-// they lie, except for the names below a folder or a glob's fixed part, which
-// can supply a table's columns.
-func (f Fingerprint) Files(name string, paths ...string) error {
-	hash := sha256.New()
-	for _, path := range paths {
-		base, matches := path, []string{path}
-		if _, err := os.Stat(path); err != nil {
-			if matches, _ = filepath.Glob(path); len(matches) == 0 {
-				return err
-			}
-			for strings.ContainsAny(base, "*?[") {
-				base = filepath.Dir(base)
-			}
+// digestGlob ignores where the files lie, except for the names below a folder or
+// a glob's fixed part, which can supply a table's columns.
+func digestGlob(hash io.Writer, path string) error {
+	base, matches := path, []string{path}
+	if _, err := os.Stat(path); err != nil {
+		if matches, _ = filepath.Glob(path); len(matches) == 0 {
+			return err
 		}
-		for _, match := range matches {
-			if err := digestTree(hash, base, match, 0); err != nil {
-				return err
-			}
+		for strings.ContainsAny(base, "*?[") {
+			base = filepath.Dir(base)
 		}
 	}
-	f[name] = hex.EncodeToString(hash.Sum(nil))
+	for _, match := range matches {
+		if err := digestTree(hash, base, match, 0); err != nil {
+			return err
+		}
+	}
 	return nil
 }
 
@@ -90,10 +97,17 @@ func digestFile(hash io.Writer, base, path string, info fs.FileInfo) error {
 	return errors.Join(err, file.Close())
 }
 
-// changed lists the names under which two fingerprints differ.
-func (f Fingerprint) changed(other Fingerprint) []string {
-	all := Fingerprint{}
-	maps.Copy(all, f)
-	maps.Copy(all, other)
-	return slices.DeleteFunc(slices.Sorted(maps.Keys(all)), func(name string) bool { return f[name] == other[name] })
+// check refuses the text of a manifest that was made from other inputs.
+func (f Fingerprint) check(file string, text []byte) error {
+	m, err := decodeManifest(file, text)
+	if err != nil || maps.Equal(f, m.Inputs) {
+		return err
+	}
+	all := maps.Collect(maps.All(f))
+	maps.Copy(all, m.Inputs)
+	changed := slices.DeleteFunc(slices.Sorted(maps.Keys(all)), func(name string) bool { return f[name] == m.Inputs[name] })
+	return &fault.Input{
+		File: file, Cause: "the checkpoint was made from other inputs (changed: " + strings.Join(changed, ", ") + ")",
+		Remedy: "restore them, or " + afresh,
+	}
 }

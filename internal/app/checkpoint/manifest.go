@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"hash/crc32"
+	"io"
 	"regexp"
 
 	"github.com/phedge/phedge/internal/base/fault"
@@ -46,9 +47,12 @@ func partName(generation string, rank int) string {
 	return fmt.Sprintf("checkpoint-%s-%d.bin", generation, rank)
 }
 
-func (m *manifest) encode() ([]byte, error) {
+func (m *manifest) write(w io.Writer) error {
 	body, err := json.Marshal(m)
-	return append(fmt.Appendf(nil, headline, format, crc32.ChecksumIEEE(body)), body...), err
+	if err == nil {
+		_, err = fmt.Fprintf(w, headline+"%s", format, crc32.ChecksumIEEE(body), body)
+	}
+	return err
 }
 
 func decodeManifest(file string, text []byte) (*manifest, error) {

@@ -2,6 +2,7 @@ package checkpoint
 
 import (
 	"bufio"
+	"cmp"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -10,6 +11,7 @@ import (
 	"io/fs"
 	"math"
 	"os"
+	"slices"
 
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/engine"
@@ -21,8 +23,8 @@ import (
 const (
 	headerBytes = 24
 	longestName = 1 << 10
-	// bufferBytes is how much of a piece is encoded at a time.
-	bufferBytes = 64 << 10
+	// chunkFloats is how much of a piece is encoded or decoded at a time.
+	chunkFloats = 8 << 10
 )
 
 // writePart streams the pieces that write puts into a new file.
@@ -30,30 +32,17 @@ func writePart(path string, write func(engine.Put)) (p part, err error) {
 	hash := crc32.NewIEEE()
 	err = outdir.WriteFile(path, func(file io.Writer) (err error) {
 		out := io.MultiWriter(file, hash)
-		buffer := make([]byte, 0, bufferBytes+headerBytes+longestName)
-		flush := func(above int) {
-			if len(buffer) > above {
-				if err == nil {
-					_, err = out.Write(buffer)
-				}
-				p.Bytes, buffer = p.Bytes+int64(len(buffer)), buffer[:0]
-			}
-		}
 		write(func(name string, offset int, data []float64) {
 			if len(name) > longestName || offset < 0 {
 				err = fmt.Errorf("piece %q at offset %d cannot be stored", name, offset)
 			}
-			for _, n := range [...]int{len(name), offset, len(data)} {
-				buffer = binary.LittleEndian.AppendUint64(buffer, uint64(n))
+			header := []uint64{uint64(len(name)), uint64(offset), uint64(len(data))}
+			err = cmp.Or(err, binary.Write(out, binary.LittleEndian, header), binary.Write(out, binary.LittleEndian, []byte(name)))
+			for chunk := range slices.Chunk(data, chunkFloats) {
+				err = cmp.Or(err, binary.Write(out, binary.LittleEndian, chunk))
 			}
-			buffer = append(buffer, name...)
-			flush(bufferBytes)
-			for _, v := range data {
-				buffer = binary.LittleEndian.AppendUint64(buffer, math.Float64bits(v))
-				flush(bufferBytes)
-			}
+			p.Bytes += int64(headerBytes + len(name) + 8*len(data))
 		})
-		flush(0)
 		return err
 	})
 	p.Checksum = hash.Sum32()
@@ -89,61 +78,40 @@ func readPart(path string, size int64, name string, visit func(int, []float64) e
 		return err
 	}
 	defer func() { err = errors.Join(err, file.Close()) }()
-	in := bufio.NewReaderSize(file, bufferBytes)
+	in := bufio.NewReaderSize(file, 8*chunkFloats)
 	var data []float64
-	for at := int64(0); at < size; {
-		header, err := in.Peek(headerBytes)
-		if err != nil {
-			return cutShort(path, err)
+	for at := int64(0); at < size && err == nil; {
+		// Near the end there are fewer bytes than this, and the sizes below tell if too few.
+		head, short := in.Peek(headerBytes + longestName)
+		if short != nil && short != io.EOF {
+			return short
 		}
-		length, offset, count := binary.LittleEndian.Uint64(header), binary.LittleEndian.Uint64(header[8:]), binary.LittleEndian.Uint64(header[16:])
-		if length > longestName || offset > math.MaxInt/2 || count > uint64(size-at)/8 {
+		if len(head) < headerBytes {
+			return damaged(path, "it ends inside a piece")
+		}
+		length, offset, count := binary.LittleEndian.Uint64(head), binary.LittleEndian.Uint64(head[8:]), binary.LittleEndian.Uint64(head[16:])
+		if length > uint64(len(head)-headerBytes) || offset > math.MaxInt/2 || count > (uint64(size-at)-headerBytes-length)/8 {
 			return damaged(path, "a piece has an impossible size")
 		}
-		if header, err = in.Peek(headerBytes + int(length)); err != nil {
-			return cutShort(path, err)
-		}
-		whole := len(header) + 8*int(count)
+		head = head[:headerBytes+length]
+		whole := len(head) + 8*int(count)
 		at += int64(whole)
 		switch {
-		case string(header[headerBytes:]) == name:
-			if data, err = readFloats(in, len(header), int(count), data[:0]); err != nil {
-				return cutShort(path, err)
+		case string(head[headerBytes:]) == name:
+			_, err = in.Discard(len(head))
+			data = slices.Grow(data[:0], int(count))[:count]
+			for chunk := range slices.Chunk(data, chunkFloats) {
+				err = cmp.Or(err, binary.Read(in, binary.LittleEndian, chunk))
 			}
-			err = visit(int(offset), data)
+			if err == nil {
+				err = visit(int(offset), data)
+			}
 		case whole <= in.Buffered():
 			_, err = in.Discard(whole)
 		default:
 			_, err = file.Seek(at, io.SeekStart)
 			in.Reset(file)
 		}
-		if err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-// readFloats skips some bytes and appends the floats that follow.
-func readFloats(in *bufio.Reader, skip, count int, data []float64) ([]float64, error) {
-	for {
-		if _, err := in.Discard(skip); err != nil || len(data) == count {
-			return data, err
-		}
-		raw, err := in.Peek(min(8*(count-len(data)), bufferBytes))
-		if err != nil {
-			return data, err
-		}
-		for k := 0; k < len(raw); k += 8 {
-			data = append(data, math.Float64frombits(binary.LittleEndian.Uint64(raw[k:])))
-		}
-		skip = len(raw)
-	}
-}
-
-func cutShort(path string, err error) error {
-	if errors.Is(err, io.EOF) {
-		return damaged(path, "it ends inside a piece")
 	}
 	return err
 }

@@ -4,11 +4,11 @@
 package checkpoint
 
 import (
+	"cmp"
 	"crypto/rand"
 	"encoding/hex"
 	"errors"
 	"fmt"
-	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
@@ -17,7 +17,6 @@ import (
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/app/outdir"
-	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 )
@@ -38,10 +37,9 @@ type Store struct {
 	cluster  parallel.Communicator
 	settings Settings
 	saved    time.Time
-	// current is the checkpoint that was resumed, or the last one saved since.
-	current  *manifest
-	resuming bool
-	history  []decomposition.Progress
+	// resumed is the checkpoint to continue from, if there is one.
+	resumed *manifest
+	history []decomposition.Progress
 	// spent is the time that the solve had taken before it was resumed.
 	spent time.Duration
 }
@@ -50,7 +48,7 @@ type Store struct {
 // was made from other inputs, is a [fault.Input]; if there is none, Resuming
 // reports false. Every process must call it.
 func Open(folder *outdir.Folder, settings Settings) (*Store, error) {
-	s := &Store{folder: folder.Path(), cluster: folder.Cluster(), settings: settings}
+	s := &Store{folder: folder.Path, cluster: folder.Cluster, settings: settings}
 	var err error
 	if settings.Resume {
 		err = s.resume()
@@ -62,65 +60,43 @@ func Open(folder *outdir.Folder, settings Settings) (*Store, error) {
 func (s *Store) path(name string) string { return filepath.Join(s.folder, name) }
 
 func (s *Store) resume() error {
+	file := s.path(manifestName)
 	var text []byte
-	var err error
-	if s.cluster.Rank() == 0 {
-		text, err = s.readManifest()
-	}
-	if err = parallel.Agree(s.cluster, err); err != nil {
+	err := parallel.OnFirst(s.cluster, func() (err error) {
+		if text, err = os.ReadFile(file); errors.Is(err, fs.ErrNotExist) {
+			return nil
+		}
+		return cmp.Or(err, s.settings.Inputs.check(file, text))
+	})
+	if err != nil {
 		return err
 	}
 	if text, err = s.cluster.Broadcast(0, text); err != nil || len(text) == 0 {
 		return err
 	}
-	if s.current, err = decodeManifest(s.path(manifestName), text); err != nil {
+	if s.resumed, err = decodeManifest(file, text); err != nil {
 		return err
 	}
-	for k := s.cluster.Rank(); k < len(s.current.Parts) && err == nil; k += s.cluster.Size() {
-		err = verifyPart(s.path(partName(s.current.Generation, k)), s.current.Parts[k])
+	for k := s.cluster.Rank(); k < len(s.resumed.Parts) && err == nil; k += s.cluster.Size() {
+		err = verifyPart(s.path(partName(s.resumed.Generation, k)), s.resumed.Parts[k])
 	}
 	if err = parallel.Agree(s.cluster, err); err != nil {
 		return err
 	}
-	s.resuming = true
 	return parallel.Agree(s.cluster, s.Read(historyPiece, s.restoreHistory))
 }
 
-// readManifest returns the text of a manifest that fits the inputs, or nothing
-// if the folder has none.
-func (s *Store) readManifest() ([]byte, error) {
-	file := s.path(manifestName)
-	text, err := os.ReadFile(file)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	m, err := decodeManifest(file, text)
-	if err != nil {
-		return nil, err
-	}
-	if changed := m.Inputs.changed(s.settings.Inputs); len(changed) > 0 {
-		return nil, &fault.Input{
-			File: file, Cause: "the checkpoint was made from other inputs (changed: " + strings.Join(changed, ", ") + ")",
-			Remedy: "restore them, or " + afresh,
-		}
-	}
-	return text, nil
-}
-
 // Resuming reports whether there is a checkpoint to continue from.
-func (s *Store) Resuming() bool { return s.resuming }
+func (s *Store) Resuming() bool { return s.resumed != nil }
 
 // Read visits the pieces of that name, part by part in the order of their
 // ranks. It involves no other process, and must come before the first Save.
 func (s *Store) Read(name string, visit func(offset int, data []float64) error) error {
-	if s.current == nil {
+	if s.resumed == nil {
 		return nil
 	}
-	for k, p := range s.current.Parts {
-		if err := readPart(s.path(partName(s.current.Generation, k)), p.Bytes, name, visit); err != nil {
+	for k, p := range s.resumed.Parts {
+		if err := readPart(s.path(partName(s.resumed.Generation, k)), p.Bytes, name, visit); err != nil {
 			return err
 		}
 	}
@@ -156,16 +132,12 @@ func (s *Store) Save(write func(engine.Put)) error {
 		if m.Parts, err = s.gather(own); err != nil {
 			return err
 		}
-		if rank == 0 {
-			err = s.commit(m)
-		}
-		err = parallel.Agree(s.cluster, err)
+		err = parallel.OnFirst(s.cluster, func() error { return s.commit(m) })
 	}
 	if err != nil {
 		s.discard(m, file)
 		return fmt.Errorf("cannot save a checkpoint: %w; any earlier one is untouched", err)
 	}
-	s.current = m
 	return nil
 }
 
@@ -190,15 +162,7 @@ func (s *Store) gather(own part) ([]part, error) {
 }
 
 func (s *Store) commit(m *manifest) error {
-	text, err := m.encode()
-	if err != nil {
-		return err
-	}
-	err = outdir.WriteFile(s.path(draftName), func(w io.Writer) error {
-		_, err := w.Write(text)
-		return err
-	})
-	if err != nil {
+	if err := outdir.WriteFile(s.path(draftName), m.write); err != nil {
 		return err
 	}
 	if err := os.Rename(s.path(draftName), s.path(manifestName)); err != nil {
@@ -231,7 +195,6 @@ func (s *Store) Remove() error {
 	if err := os.Remove(s.path(manifestName)); err != nil && !errors.Is(err, fs.ErrNotExist) {
 		return err
 	}
-	s.current, s.resuming = nil, false
 	s.sweep("")
 	return nil
 }

@@ -1,6 +1,7 @@
 package checkpoint
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -192,8 +193,8 @@ func TestFingerprintFollowsContentsNotPlaces(t *testing.T) {
 			check(t, os.MkdirAll(filepath.Dir(filepath.Join(root, name)), 0o777))
 			check(t, os.WriteFile(filepath.Join(root, name), []byte(text), 0o666))
 		}
-		f := Fingerprint{}
-		check(t, f.Files("table", filepath.Join(root, pattern)))
+		f, err := NewFingerprint(nil, map[string]string{"table": filepath.Join(root, pattern)})
+		check(t, err)
 		return f["table"]
 	}
 	for _, pattern := range []string{"t", "t/*/*.parquet"} {
@@ -223,11 +224,12 @@ func FuzzResume(f *testing.F) {
 	}
 	const generation = "0123456789abcdef"
 	f.Fuzz(func(t *testing.T, text []byte) {
-		vouching, err := (&manifest{resume.Inputs, generation, []part{{int64(len(text)), crc32.ChecksumIEEE(text)}}}).encode()
+		var vouching bytes.Buffer
+		err := (&manifest{resume.Inputs, generation, []part{{int64(len(text)), crc32.ChecksumIEEE(text)}}}).write(&vouching)
 		check(t, err)
 		check(t, os.WriteFile(filepath.Join(path, partName(generation, 0)), text, 0o666))
 		signed := append(fmt.Appendf(nil, headline, format, crc32.ChecksumIEEE(text)), text...)
-		for _, m := range [][]byte{text, signed, vouching} {
+		for _, m := range [][]byte{text, signed, vouching.Bytes()} {
 			check(t, os.WriteFile(filepath.Join(path, manifestName), m, 0o666))
 			s := &Store{folder: path, cluster: parallel.Alone{}, settings: resume}
 			if err = s.resume(); err == nil {

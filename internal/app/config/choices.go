@@ -22,6 +22,17 @@ func offered() (list []decomposition.Method) {
 	return list
 }
 
+// The choices of the other keys.
+var (
+	updates = []decomposition.Update{
+		decomposition.AutomaticUpdate, decomposition.NoUpdate, decomposition.SingleUpdate, decomposition.SubproblemUpdate, decomposition.ComponentUpdate,
+		decomposition.BFGSUpdate, decomposition.GeometricUpdate, decomposition.RateRatioUpdate,
+	}
+	solvers       = []decomposition.Solver{decomposition.AutomaticSolver, decomposition.ActiveSet, decomposition.InteriorPoint}
+	accelerations = []splitting.Acceleration{splitting.Anderson, splitting.Halpern, splitting.NoAcceleration}
+	analyses      = []Analysis{EVPI, VSS}
+)
+
 // Method returns the name of the method: the one chosen, or the problem's default.
 func (c *Config) Method() string { return c.Settings.Method.String() }
 
@@ -43,21 +54,6 @@ const (
 
 // String returns the name that a config gives the analysis.
 func (a Analysis) String() string { return enum.Name("Analysis", a, "evpi", "vss") }
-
-var analyses = []Analysis{EVPI, VSS}
-
-var solvers = []decomposition.Solver{
-	decomposition.AutomaticSolver, decomposition.ActiveSet, decomposition.InteriorPoint,
-}
-
-var accelerations = []splitting.Acceleration{
-	splitting.Anderson, splitting.Halpern, splitting.NoAcceleration,
-}
-
-var updates = []decomposition.Update{
-	decomposition.AutomaticUpdate, decomposition.NoUpdate, decomposition.SingleUpdate, decomposition.SubproblemUpdate, decomposition.ComponentUpdate,
-	decomposition.BFGSUpdate, decomposition.GeometricUpdate, decomposition.RateRatioUpdate,
-}
 
 // choice reads one of the options, by the name that it prints.
 func choice[T fmt.Stringer](dst *T, options []T) rule {

@@ -14,6 +14,9 @@ import (
 type rule struct {
 	read   func(value) error
 	schema schema
+	// keys are those of a mapping.
+	keys   []key
+	isList bool
 }
 
 // key is one entry of a mapping.
@@ -32,18 +35,16 @@ func object(keys ...key) rule {
 		key.rule.schema.Description = key.about
 		described.Properties[key.name] = key.rule.schema
 	}
-	return rule{schema: described, read: func(v value) error {
+	return rule{schema: described, keys: keys, read: func(v value) error {
 		if v.node.Kind != yaml.MappingNode {
 			return v.mismatch("a mapping with the keys " + strings.Join(names, ", "))
 		}
 		lines := make([]int, len(keys))
 		for pair := range slices.Chunk(v.node.Content, 2) {
 			name := pair[0]
-			item, err := v.child(join(v.key, name.Value), name.Line, pair[1])
+			item := v.child(join(v.key, name.Value), name.Line, pair[1])
 			k := slices.Index(names, name.Value)
 			switch {
-			case err != nil:
-				return err
 			case k < 0 || name.Kind != yaml.ScalarNode:
 				v.line = name.Line
 				return v.fault("unknown key "+fault.Quote(name.Value), keyRemedy(name.Value, names, described))
@@ -68,6 +69,16 @@ func join(parent, name string) string {
 	return parent + "." + name
 }
 
+// dotted lists keys under their full names, each section after its own keys.
+func dotted(section string, keys []key) (all []key) {
+	for _, k := range keys {
+		k.name = join(section, k.name)
+		all = append(all, dotted(k.name, k.rule.keys)...)
+		all = append(all, k)
+	}
+	return all
+}
+
 // keyRemedy guesses what was meant by a key that a mapping does not have.
 func keyRemedy(name string, names []string, mapping schema) string {
 	if before, _, joined := strings.Cut(name, ":"); joined && slices.Contains(names, before) {
@@ -78,23 +89,17 @@ func keyRemedy(name string, names []string, mapping schema) string {
 			return "indent it under the key that it belongs to, such as `" + parent + "`"
 		}
 	}
-	if _, top := wholeSchema().Properties[name]; top {
+	if _, top := properties()[name]; top {
 		return "it belongs at the top level: remove its indentation"
 	}
 	return fault.Suggest(name, names, "the keys here are "+strings.Join(names, ", "))
 }
 
-// needing makes some keys of a mapping compulsory.
+// needing makes some keys of a mapping compulsory. A flag may yet give them, so
+// [value.needs] looks for them later.
 func (r rule) needing(names ...string) rule {
 	r.schema.Required = names
-	return r.then(func(v value) error {
-		for _, name := range names {
-			if _, given := v.origins[join(v.key, name)]; !given {
-				return v.fault("the key `"+name+"` is missing", "give "+strings.Join(names, " and "))
-			}
-		}
-		return nil
-	})
+	return r
 }
 
 // then adds a step after a value has been read.
@@ -111,23 +116,17 @@ func (r rule) then(step func(value) error) rule {
 
 // list is the rule for a list of at least one item. want describes it.
 func list[T any](dst *[]T, want string, item func(*T) rule) rule {
-	var next T
-	each := item(&next)
-	return rule{schema: schema{Type: "array", Items: &each.schema, MinItems: 1}, read: func(v value) error {
+	each := item(new(T))
+	return rule{schema: schema{Type: "array", Items: &each.schema, MinItems: 1}, isList: true, read: func(v value) error {
 		if v.node.Kind != yaml.SequenceNode || len(v.node.Content) == 0 {
 			return v.mismatch(want)
 		}
+		*dst = make([]T, len(v.node.Content))
 		for k, node := range v.node.Content {
-			var zero T
-			next = zero
-			entry, err := v.child(fmt.Sprintf("%s[%d]", v.key, k+1), node.Line, node)
-			if err == nil {
-				err = entry.readBy(each)
-			}
-			if err != nil {
+			entry := v.child(fmt.Sprintf("%s[%d]", v.key, k+1), node.Line, node)
+			if err := entry.readBy(item(&(*dst)[k])); err != nil {
 				return err
 			}
-			*dst = append(*dst, next)
 		}
 		return nil
 	}}
@@ -136,12 +135,12 @@ func list[T any](dst *[]T, want string, item func(*T) rule) rule {
 // oneOrMore is like list, but a single item needs no brackets.
 func oneOrMore[T any](dst *[]T, want string, item func(*T) rule) rule {
 	many := list(dst, want, item)
-	return rule{schema: schema{AnyOf: []schema{*many.schema.Items, many.schema}}, read: func(v value) error {
+	return rule{schema: schema{AnyOf: []schema{*many.schema.Items, many.schema}}, isList: true, read: func(v value) error {
 		if v.node.Kind != yaml.ScalarNode {
 			return many.read(v)
 		}
 		*dst = make([]T, 1)
-		v.origins[v.key+"[1]"] = v.origin
+		v.given[v.key+"[1]"] = v
 		return item(&(*dst)[0]).read(v)
 	}}
 }
@@ -155,7 +154,7 @@ func (r rule) orEmpty() rule {
 	}
 	r.read = func(v value) error {
 		if v.node.Kind == yaml.SequenceNode && len(v.node.Content) == 0 {
-			delete(v.origins, v.key)
+			delete(v.given, v.key)
 			return nil
 		}
 		return read(v)

@@ -1,13 +1,14 @@
-// Package config reads the YAML file that describes a run. It is strict: an
-// unknown, repeated, mistyped or useless key is a [*fault.Input] that names its
-// line. One table of keys drives both the reader and the JSON Schema.
+// Package config reads the description of a run from a YAML file, variables and
+// flags. It is strict: an unknown, repeated, mistyped or useless key is a
+// [*fault.Input] that names its line, variable or flag. One table of keys drives
+// both the reader and the JSON Schema.
 package config
 
 import (
+	"cmp"
+	"errors"
 	"io"
 	"time"
-
-	"go.yaml.in/yaml/v3"
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/base/fault"
@@ -44,8 +45,12 @@ type Config struct {
 	Output          string
 	CheckpointEvery time.Duration
 
-	root    *yaml.Node
-	origins map[string]origin
+	// Resume, JSON and Quiet come from flags and variables only.
+	Resume, JSON, Quiet bool
+
+	// given has the values that were read, by key, and stated those that would
+	// have been without the variables.
+	given, stated map[string]value
 }
 
 // Blocks says how a model falls into blocks. Just one field is set.
@@ -54,46 +59,50 @@ type Blocks struct {
 	File    string
 }
 
-// Override is a value for a top-level key that beats the file's.
-type Override struct {
-	Key, Text string
-	// Source is the flag or variable that gave it, for messages.
-	Source string
-}
-
-// Read reads and validates a config file.
-func Read(path string, overrides []Override) (*Config, error) {
+// Read reads and validates a config. A flag beats an earlier flag, which beats a
+// variable, which beats the file.
+func Read(path string, flags []Flag) (*Config, error) {
 	return textfile.Parse(path, func(r io.Reader, name string) (*Config, error) {
-		return parse(r, name, overrides)
+		return parse(r, name, flags)
 	})
 }
 
-func parse(r io.Reader, path string, overrides []Override) (*Config, error) {
+func parse(r io.Reader, path string, flags []Flag) (*Config, error) {
 	root, err := readDocument(r, path)
 	if err != nil {
 		return nil, err
 	}
-	c := &Config{Path: path, CheckpointEvery: time.Minute, root: root, origins: map[string]origin{}}
-	keys := c.keys()
+	// The file is first read alone, so that no flag hides a mistake in it.
 	budget := spareValues + countNodes(root)
-	top := value{node: root, origin: origin{file: path, line: root.Line}, origins: c.origins, budget: &budget}
-	if err := object(keys...).read(top); err != nil {
+	file := value{file: path, line: root.Line, node: root, given: map[string]value{}, budget: new(budget)}
+	if err := object(new(Config).keys()...).read(file); err != nil {
 		return nil, err
 	}
-	for _, o := range overrides {
-		if err := top.override(keys, o); err != nil {
+	c := &Config{Path: path, CheckpointEvery: time.Minute, given: map[string]value{}}
+	keys := dotted("", c.keys())
+	var values map[string]value
+	if values, c.stated, err = merge(keys, file.given, flags); err != nil {
+		return nil, err
+	}
+	for _, k := range append(keys, c.switches()...) {
+		v, ok := values[k.name]
+		switch v.given, v.budget = c.given, &budget; {
+		case !ok:
+		case k.rule.keys == nil:
+			err = v.readBy(k.rule)
+		default:
+			c.given[k.name], err = v, v.needs(k.rule.schema.Required...)
+		}
+		if err != nil {
 			return nil, err
 		}
 	}
-	if err := c.validate(); err != nil {
-		return nil, err
-	}
-	return c, nil
+	return c, c.validate()
 }
 
 // Has reports whether a key, such as "risk" or "penalty.update", was given.
 func (c *Config) Has(key string) bool {
-	_, ok := c.origins[key]
+	_, ok := c.given[key]
 	return ok
 }
 
@@ -103,9 +112,20 @@ func (c *Config) Stochastic() bool { return c.Has("scenarios") || c.Has("smps") 
 // Fault returns a fault at the line, flag or variable that gave a key, or in the
 // file as a whole if none did. Items of a list count from 1: "scenarios.bind[2]".
 func (c *Config) Fault(key, cause, remedy string) *fault.Input {
-	at, ok := c.origins[key]
-	if !ok {
-		at = origin{file: c.Path}
+	if v, ok := c.given[key]; ok {
+		return v.fault(cause, remedy)
 	}
-	return at.fault(cause, remedy)
+	return &fault.Input{File: c.Path, Cause: cause, Remedy: remedy}
+}
+
+// Locate points a fault that names no file at a key, or at the config as a whole
+// for "". It returns any other error as it is.
+func (c *Config) Locate(key string, err error) error {
+	input, ok := errors.AsType[*fault.Input](err)
+	if !ok || input.File != "" {
+		return err
+	}
+	at := c.Fault(key, input.Cause, input.Remedy)
+	at.Place = cmp.Or(at.Place, input.Place)
+	return at
 }

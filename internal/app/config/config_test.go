@@ -55,9 +55,9 @@ output: out
 checkpoint_every: 1h 30m
 `
 
-func read(text string, overrides ...Override) (*Config, error) {
+func read(text string, flags ...Flag) (*Config, error) {
 	path := filepath.Join("plans", "c.yaml")
-	return parse(textfile.NewReader(strings.NewReader(text), path), path, overrides)
+	return parse(textfile.NewReader(strings.NewReader(text), path), path, flags)
 }
 
 func TestEveryKeyReachesItsFieldHoweverTheFileIsSaved(t *testing.T) {
@@ -91,7 +91,7 @@ func TestEveryKeyReachesItsFieldHoweverTheFileIsSaved(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 			continue
 		}
-		if got.root, got.origins = nil, nil; !reflect.DeepEqual(got, want) {
+		if got.given, got.stated = nil, nil; !reflect.DeepEqual(got, want) {
 			t.Errorf("%s:\ngot  %+v\nwant %+v", name, got, want)
 		}
 	}
@@ -200,17 +200,6 @@ func TestDefaultMethodFollowsTheProblem(t *testing.T) {
 		if c, err := read(text); err != nil || c.Method() != want {
 			t.Errorf("%q: got %+v, %v, want %s", text, c, err, want)
 		}
-	}
-}
-
-func TestOverridesBeatTheFileAndAnswerForThemselves(t *testing.T) {
-	c, err := read(tree+"method: ph\noutput: a", Override{"method", "extensive", "--method"}, Override{"output", "b", "--output"})
-	if err != nil || c.Method() != "extensive" || c.Output != "b" {
-		t.Errorf("got %+v, %v", c, err)
-	}
-	_, err = read(plain+"workers: 1", Override{"workers", "many", "PHEDGE_WORKERS"})
-	if err == nil || !strings.HasPrefix(err.Error(), `PHEDGE_WORKERS: "many" is not valid`) {
-		t.Errorf("got %v", err)
 	}
 }
 

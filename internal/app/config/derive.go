@@ -15,8 +15,8 @@ type Derived struct {
 	Expected     []string
 }
 
-// WriteDerived writes the config of d, with the keys of c's file that say what
-// to optimise and how.
+// WriteDerived writes the config of d, with the keys of c's file and flags that
+// say what to optimise and how.
 func (c *Config) WriteDerived(w io.Writer, d Derived) error {
 	type table struct{ File string }
 	var root yaml.Node
@@ -30,20 +30,26 @@ func (c *Config) WriteDerived(w io.Writer, d Derived) error {
 	if err != nil {
 		return err
 	}
-	kept := []string{"risk", "analysis"}
-	for _, k := range c.solveKeys() {
-		if k.name != "output" && k.name != "checkpoint_every" {
-			kept = append(kept, k.name)
-		}
-	}
-	for pair := range slices.Chunk(c.root.Content, 2) {
-		if slices.Contains(kept, pair[0].Value) {
-			root.Content = append(root.Content, pair[0], withoutAliases(pair[1]))
-		}
-	}
+	goal := slices.DeleteFunc(c.problemKeys(), func(k key) bool { return k.name != "risk" && k.name != "analysis" })
+	solve := slices.DeleteFunc(c.solveKeys(), func(k key) bool { return k.name == "output" || k.name == "checkpoint_every" })
+	root.Content = append(root.Content, c.statedPairs("", append(goal, solve...))...)
 	encoder := yaml.NewEncoder(w)
 	encoder.SetIndent(2)
 	return errors.Join(encoder.Encode(&root), encoder.Close())
+}
+
+// statedPairs returns the content of a mapping with those of the keys that were stated.
+func (c *Config) statedPairs(section string, keys []key) (pairs []*yaml.Node) {
+	for _, k := range keys {
+		if v, ok := c.stated[join(section, k.name)]; ok {
+			node := withoutAliases(v.node)
+			if k.rule.keys != nil {
+				node.Content = c.statedPairs(v.key, k.rule.keys)
+			}
+			pairs = append(pairs, literal(k.name), node)
+		}
+	}
+	return pairs
 }
 
 // withoutAliases copies a value, for an alias may point at a key that is left behind.

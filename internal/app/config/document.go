@@ -118,14 +118,17 @@ func syntaxFault(path string, lines []string, mixed bool, err error) error {
 	case strings.Contains(cause, "escape") || strings.Contains(cause, "hexdecimal"):
 		remedy = backslashRemedy
 	case strings.Contains(cause, "',' or"), strings.Contains(cause, "anchor"), strings.Contains(cause, "alphabetic"):
-		remedy = `close every bracket, and put names and patterns that contain * { } [ ] or a comma in quotes, as in ["*"]`
+		remedy = bracketRemedy
 	case mixed:
 		remedy = "some lines are indented with tabs and others with spaces: use spaces throughout"
 	}
 	return &fault.Input{File: path, Line: faulty, Cause: "this is not valid YAML: " + cause, Remedy: remedy}
 }
 
-const backslashRemedy = `inside double quotes a backslash starts an escape: write / in paths, or use single quotes`
+const (
+	backslashRemedy = `inside double quotes a backslash starts an escape: write / in paths, or use single quotes`
+	bracketRemedy   = `close every bracket, and put names and patterns that contain * { } [ ] or a comma in quotes, as in ["*"]`
+)
 
 func countNodes(node *yaml.Node) int {
 	count := 1

@@ -2,6 +2,7 @@ package config
 
 import (
 	"fmt"
+	"maps"
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/io/table"
@@ -10,15 +11,11 @@ import (
 
 // Files returns the input files, folders and globs under their keys.
 func (c *Config) Files() map[string]string {
-	files := map[string]string{}
-	for key, path := range map[string]string{
+	files := map[string]string{
 		"model": c.Model, "scenarios.file": c.Scenarios.File, "blocks.file": c.Blocks.File,
 		"smps.core": c.SMPS.Core, "smps.time": c.SMPS.Time, "smps.stoch": c.SMPS.Stoch,
-	} {
-		if path != "" {
-			files[key] = path
-		}
 	}
+	maps.DeleteFunc(files, func(_, path string) bool { return path == "" })
 	return files
 }
 

@@ -78,13 +78,18 @@ func (c *Config) solveKeys() []key {
 		{"cuts", boolean(&s.NoCuts).then(func(value) error {
 			s.NoCuts = !s.NoCuts
 			return nil
-		}), "Let a cutting-plane model also propose plans and prove bounds. The default is true."},
+		}), "Let Benders cuts, or on blocks a Dantzig–Wolfe master, also propose plans and prove bounds. The default is true."},
 		{"max_iterations", count(&s.MaxIterations, math.MaxInt32), "The default is 10000."},
 		{"time_limit", duration(&s.TimeLimit), "A duration such as 90s or 2h, or seconds. The default is none."},
 		{"workers", count(&s.Workers, mostWorkers), "The default is all cores. The result does not depend on it."},
 		{"output", path(&c.Output), "The folder for the results. Without it only the summary is printed."},
 		{"checkpoint_every", duration(&c.CheckpointEvery), "The time between checkpoints in the output folder. The default is 1m."},
 	}
+}
+
+// switches are read like keys, but no file has them.
+func (c *Config) switches() []key {
+	return []key{{name: "resume", rule: boolean(&c.Resume)}, {name: "json", rule: boolean(&c.JSON)}, {name: "quiet", rule: boolean(&c.Quiet)}}
 }
 
 func format() rule {

@@ -101,16 +101,12 @@ func seed(dst *uint64) rule {
 	})
 }
 
-// ParseBool reads true, yes, on and 1, and their opposites, in any case.
-func ParseBool(text string) (truth, ok bool) {
-	k := slices.Index([]string{"false", "true", "no", "yes", "off", "on", "0", "1"}, strings.ToLower(text))
-	return k%2 == 1, k >= 0
-}
-
+// boolean reads true, yes, on and 1, and their opposites, in any case.
 func boolean(dst *bool) rule {
-	return scalar("true or false", schema{Type: "boolean"}, func(text string) (ok bool) {
-		*dst, ok = ParseBool(text)
-		return ok
+	return scalar("true or false", schema{Type: "boolean"}, func(text string) bool {
+		k := slices.Index([]string{"false", "true", "no", "yes", "off", "on", "0", "1"}, strings.ToLower(text))
+		*dst = k%2 == 1
+		return k >= 0
 	})
 }
 

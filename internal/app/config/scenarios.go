@@ -38,9 +38,12 @@ func binding(b *table.Binding) rule {
 	).needing("column").then(func(v value) error { return checkBinding(b, v) })
 }
 
-// checkBinding checks that an entry of bind names just one place.
+// checkBinding checks that an entry of bind names a column and just one place.
 func checkBinding(b *table.Binding, v value) error {
-	if _, given := v.origins[v.key+".scale"]; given && b.Scale == 0 {
+	if err := v.needs("column"); err != nil {
+		return err
+	}
+	if _, given := v.given[v.key+".scale"]; given && b.Scale == 0 {
 		return v.fault("a scale of 0 would erase the column", "give another, or leave it out for 1")
 	}
 	places := slices.DeleteFunc([]string{b.Row + b.Variable, b.RHS, b.Cost, b.Lower, b.Upper}, func(name string) bool { return name == "" })

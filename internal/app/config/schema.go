@@ -32,12 +32,8 @@ func (s schema) admits(x float64) bool {
 		(s.Maximum == nil || x <= *s.Maximum) && (s.ExclusiveMaximum == nil || x < *s.ExclusiveMaximum)
 }
 
-// wholeSchema describes a config file.
-func wholeSchema() schema {
-	s := object(new(Config).keys()...).schema
-	s.Dialect, s.Title = "http://json-schema.org/draft-07/schema#", "phedge config"
-	return s
-}
+// properties describes the top-level keys.
+func properties() map[string]schema { return object(new(Config).keys()...).schema.Properties }
 
 // Choices returns the values that a top-level key such as "method" can take.
-func Choices(key string) []string { return wholeSchema().Properties[key].Enum }
+func Choices(key string) []string { return properties()[key].Enum }

@@ -17,6 +17,13 @@ var update = flag.Bool("update", false, "rewrite the JSON Schema")
 
 const schemaFile = "../../../docs/config.schema.json"
 
+// wholeSchema describes a config file.
+func wholeSchema() schema {
+	s := object(new(Config).keys()...).schema
+	s.Dialect, s.Title = "http://json-schema.org/draft-07/schema#", "phedge config"
+	return s
+}
+
 func TestSchemaFileIsInStep(t *testing.T) {
 	want, err := json.MarshalIndent(wholeSchema(), "", "  ")
 	if want = append(want, '\n'); err == nil && *update {

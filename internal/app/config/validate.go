@@ -40,7 +40,11 @@ var conflicts = []struct{ key, other, remedy string }{
 func (c *Config) validateProblem() error {
 	for _, x := range conflicts {
 		if c.Has(x.key) && c.Has(x.other) {
-			return c.Fault(x.key, fmt.Sprintf("it conflicts with `%s` on line %d", x.other, c.origins[x.other].line), x.remedy)
+			other := c.given[x.other]
+			if other.file != "" {
+				other.place = fmt.Sprintf("`%s` on line %d", x.other, other.line)
+			}
+			return c.Fault(x.key, "it conflicts with "+other.place, x.remedy)
 		}
 	}
 	switch {

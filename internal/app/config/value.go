@@ -1,62 +1,62 @@
 package config
 
 import (
-	"slices"
+	"strings"
 
 	"go.yaml.in/yaml/v3"
 
 	"github.com/phedge/phedge/internal/base/fault"
 )
 
-// origin is where a value was given: a key on a line, or without a file the flag
-// or variable that place names.
-type origin struct {
-	file  string
-	line  int
-	place string
-}
-
-func (o origin) fault(cause, remedy string) *fault.Input {
-	return &fault.Input{File: o.file, Line: o.line, Place: o.place, Cause: cause, Remedy: remedy}
-}
-
 // value is a part of the config on its way to the rule that reads it.
 type value struct {
-	origin
-	node *yaml.Node
+	// It stands under a key on a line of the file, or without a file in the flag
+	// or variable that place names.
+	file, place string
+	line        int
+	node        *yaml.Node
 	// key is the way from the top, such as "scenarios.bind[2].column".
-	key     string
-	origins map[string]origin
-	budget  *int
+	key string
+	// given collects the values that were read, by key.
+	given map[string]value
+	// budget is how many more may be read.
+	budget *int
+}
+
+func (v value) fault(cause, remedy string) *fault.Input {
+	if v.file == "" {
+		v.line = 0
+	}
+	return &fault.Input{File: v.file, Line: v.line, Place: v.place, Cause: cause, Remedy: remedy}
 }
 
 // child returns the value of a key or list item, given on that line.
-func (v value) child(key string, line int, node *yaml.Node) (value, error) {
+func (v value) child(key string, line int, node *yaml.Node) value {
 	if node.Kind == yaml.AliasNode {
 		node = node.Alias
 	}
-	v.node, v.key, v.line, v.place = node, key, line, key
-	if *v.budget--; *v.budget < 0 {
-		return v, v.fault("aliases repeat too many values", "use patterns in place of long lists")
-	}
-	return v, nil
+	v.place += strings.TrimPrefix(key, v.key)
+	v.node, v.key, v.line = node, key, line
+	return v
 }
 
-// readBy notes where the value was given, and hands it to a rule.
+// readBy notes that the value was given, and hands it to a rule.
 func (v value) readBy(r rule) error {
-	v.origins[v.key] = v.origin
+	if *v.budget--; *v.budget < 0 {
+		return v.fault("aliases repeat too many values", "use patterns in place of long lists")
+	}
+	v.given[v.key] = v
 	return r.read(v)
 }
 
-// override reads a flag's or variable's text by the rule of its key.
-func (v value) override(keys []key, o Override) error {
-	v.origin, v.key = origin{place: o.Source}, o.Key
-	v.node = &yaml.Node{Kind: yaml.ScalarNode, Tag: "!!str", Value: o.Text}
-	k := slices.IndexFunc(keys, func(k key) bool { return k.name == o.Key })
-	if k < 0 {
-		return v.fault("the config has no key "+fault.Quote(o.Key), "")
+// needs checks that some keys of a mapping were given.
+func (v value) needs(names ...string) error {
+	for _, name := range names {
+		if _, ok := v.given[join(v.key, name)]; !ok {
+			return v.fault("the key `"+name+"` is missing", "give "+strings.Join(names, " and "))
+		}
 	}
-	return v.readBy(keys[k].rule)
+	return nil
 }
 
 // unset reports an explicit null, which programs write for a key's default. A

@@ -3,7 +3,6 @@ package load
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/phedge/phedge/decomposition"
@@ -22,6 +21,7 @@ type Problem struct {
 	// Problem has one stage if the config has no scenarios. Its data are not
 	// validated yet, since a solve does that.
 	*scenario.Problem
+	Config *config.Config
 	// Partition is nil unless the config has blocks.
 	Partition *decomposition.Partition
 	// Relaxed counts the integer variables that were made continuous.
@@ -31,7 +31,7 @@ type Problem struct {
 // Read returns a config's problem, and tells warn of each liberty taken with it.
 // Among several processes, a table's data are those of this one alone.
 func Read(ctx context.Context, c *config.Config, among parallel.Communicator, warn func(string)) (*Problem, error) {
-	p := &Problem{}
+	p := &Problem{Config: c}
 	var err error
 	if c.Has("smps") {
 		err = p.readSMPS(c, warn)
@@ -51,12 +51,12 @@ func (p *Problem) readSMPS(c *config.Config, warn func(string)) (err error) {
 		options.Sample = &c.Sample
 	}
 	if p.Problem, err = smps.Read(c.SMPS, options); err != nil {
-		return Locate(c, "sample", err)
+		return c.Locate("sample", err)
 	}
 	if p.Expected, err = expectedRows(c, p.Model); err != nil {
 		return err
 	}
-	return p.admit(c, p.Model, c.SMPS.Core)
+	return p.admit(p.Model, c.SMPS.Core)
 }
 
 func (p *Problem) readModel(ctx context.Context, c *config.Config, among parallel.Communicator, warn func(string)) error {
@@ -64,7 +64,7 @@ func (p *Problem) readModel(ctx context.Context, c *config.Config, among paralle
 	if err != nil {
 		return err
 	}
-	if err := p.admit(c, m, c.Model); err != nil {
+	if err := p.admit(m, c.Model); err != nil {
 		return err
 	}
 	if c.Has("scenarios") {
@@ -79,7 +79,7 @@ func (p *Problem) readModel(ctx context.Context, c *config.Config, among paralle
 
 // admit validates the model of a file, and makes its integer variables
 // continuous if the config allows it.
-func (p *Problem) admit(c *config.Config, m *model.Model, file string) error {
+func (p *Problem) admit(m *model.Model, file string) error {
 	if err := m.Validate(); err != nil {
 		return &fault.Input{File: file, Cause: err.Error()}
 	}
@@ -92,7 +92,7 @@ func (p *Problem) admit(c *config.Config, m *model.Model, file string) error {
 			p.Relaxed++
 		}
 	}
-	if p.Relaxed == 0 || c.RelaxIntegers {
+	if p.Relaxed == 0 || p.Config.RelaxIntegers {
 		return nil
 	}
 	cause := "variable " + fault.Quote(first) + " is integer"
@@ -112,34 +112,20 @@ func split(c *config.Config, m *model.Model) (*decomposition.Partition, error) {
 			return nil, err
 		}
 		partition, err := decomposition.SplitAs(m, structure.Blocks)
-		return partition, Locate(c, "blocks.file", err)
+		return partition, c.Locate("blocks.file", err)
 	}
 	linking, err := pattern.Rows(m, c.Blocks.Linking)
 	if err != nil {
-		return nil, Locate(c, "blocks.linking", err)
+		return nil, c.Locate("blocks.linking", err)
 	}
 	partition, err := decomposition.Split(m, linking)
-	return partition, Locate(c, "blocks.linking", err)
-}
-
-// Locate points a fault that names no file at a key of the config, or at the
-// config as a whole for "". It returns any other error as it is.
-func Locate(c *config.Config, key string, err error) error {
-	var input *fault.Input
-	if !errors.As(err, &input) || input.File != "" {
-		return err
-	}
-	at := c.Fault(key, input.Cause, input.Remedy)
-	if at.Place == "" {
-		at.Place = input.Place
-	}
-	return at
+	return partition, c.Locate("blocks.linking", err)
 }
 
 // Validate reports what a solve would refuse.
-func (p *Problem) Validate(c *config.Config) error {
+func (p *Problem) Validate() error {
 	if err := p.Problem.Validate(); err != nil {
-		return c.Fault("", err.Error(), "")
+		return p.Config.Fault("", err.Error(), "")
 	}
 	return nil
 }

@@ -29,22 +29,22 @@ func readScenarios(ctx context.Context, c *config.Config, m *model.Model, among 
 	}
 	p, err := table.Read(ctx, m, stages, labels, source)
 	if err != nil || !c.Has("sample") {
-		return p, Locate(c, "scenarios", err)
+		return p, c.Locate("scenarios", err)
 	}
 	p, err = p.Sampled(c.Sample)
-	return p, Locate(c, "sample", err)
+	return p, c.Locate("sample", err)
 }
 
 func assignStages(c *config.Config, m *model.Model) (stages []int, labels []int64, err error) {
 	if c.Has("stage_pattern") {
 		stages, labels, err = pattern.StagesByNumber(m, c.StagePattern)
-		return stages, labels, Locate(c, "stage_pattern", err)
+		return stages, labels, c.Locate("stage_pattern", err)
 	}
 	for k := range c.Stages {
 		labels = append(labels, int64(k+1))
 	}
 	stages, err = pattern.Stages(m, c.Stages)
-	return stages, labels, Locate(c, "stages", err)
+	return stages, labels, c.Locate("stages", err)
 }
 
 func expectedRows(c *config.Config, m *model.Model) ([]int, error) {
@@ -52,5 +52,5 @@ func expectedRows(c *config.Config, m *model.Model) ([]int, error) {
 		return nil, nil
 	}
 	rows, err := pattern.Rows(m, c.Expected)
-	return rows, Locate(c, "expected", err)
+	return rows, c.Locate("expected", err)
 }

@@ -2,6 +2,7 @@ package outdir
 
 import (
 	"bufio"
+	"cmp"
 	"errors"
 	"io"
 	"os"
@@ -15,19 +16,12 @@ func WriteFile(path string, write func(io.Writer) error) error {
 		return err
 	}
 	buffer := bufio.NewWriterSize(file, 64<<10)
-	err = write(buffer)
-	if err == nil {
-		err = buffer.Flush()
-	}
-	if err == nil {
+	if err = cmp.Or(write(buffer), buffer.Flush()); err == nil {
 		if err = file.Sync(); errors.Is(err, errors.ErrUnsupported) {
 			err = nil
 		}
 	}
-	if closed := file.Close(); err == nil {
-		err = closed
-	}
-	if err != nil {
+	if err = cmp.Or(err, file.Close()); err != nil {
 		_ = os.Remove(path) // the first error is the one to report
 	}
 	return err

@@ -41,9 +41,9 @@ func filling(files contents) func(string) error {
 
 // withFirstRun returns an open folder with the first run and a file of the user's.
 func withFirstRun(t *testing.T) *Folder {
-	f, err := Open(t.TempDir(), nil)
+	f, err := Open(t.TempDir(), parallel.Alone{})
 	must(t, err)
-	must(t, filling(contents{"notes.txt": "mine"})(f.path))
+	must(t, filling(contents{"notes.txt": "mine"})(f.Path))
 	must(t, f.Replace(filling(first)))
 	return f
 }
@@ -79,8 +79,8 @@ func TestReplaceDropsStaleFilesAndLeavesNothingHidden(t *testing.T) {
 	f := withFirstRun(t)
 	must(t, f.Replace(filling(second)))
 	must(t, f.Close())
-	expect(t, f.path, second)
-	if hidden, _ := filepath.Glob(filepath.Join(f.path, ".phedge*")); len(hidden) > 0 {
+	expect(t, f.Path, second)
+	if hidden, _ := filepath.Glob(filepath.Join(f.Path, ".phedge*")); len(hidden) > 0 {
 		t.Errorf("left behind: %v", hidden)
 	}
 }
@@ -113,12 +113,12 @@ func TestCrashAtEveryStepAndInEveryRecovery(t *testing.T) {
 		f := withFirstRun(t)
 		crashed = crashAt(f, half, func() error { return f.Replace(filling(second)) })
 		want := first
-		if visible(t, f.path)[Summary] == "2" {
+		if visible(t, f.Path)[Summary] == "2" {
 			want = second
 		}
 		// Each recovery makes one move and crashes again, until one gets through.
 		for again := true; again; again = crashAt(f, 1, f.settle) {
-			files, run := visible(t, f.path), ""
+			files, run := visible(t, f.Path), ""
 			for _, text := range files {
 				if run != "" && text != run {
 					t.Fatalf("crash %d mixes two runs: %v", half, files)
@@ -126,16 +126,16 @@ func TestCrashAtEveryStepAndInEveryRecovery(t *testing.T) {
 				run = text
 			}
 			if files[Summary] != "" {
-				expect(t, f.path, want)
+				expect(t, f.Path, want)
 			}
 			if half%2 == 0 {
 				break
 			}
 		}
-		must(t, f.lock.file.Unlock())
-		next, err := Open(f.path, nil)
+		must(t, f.lock.Unlock())
+		next, err := Open(f.Path, parallel.Alone{})
 		must(t, err)
-		expect(t, f.path, want)
+		expect(t, f.Path, want)
 		must(t, next.Close())
 		if !crashed && (want[Summary] != "2" || half < 18) {
 			t.Fatalf("after %d half steps the folder has %v", half, want)
@@ -155,7 +155,7 @@ func TestFullDiskKeepsTheEarlierResults(t *testing.T) {
 		if !errors.Is(err, syscall.ENOSPC) || !strings.Contains(err.Error(), "untouched") {
 			t.Fatal(err)
 		}
-		expect(t, f.path, first)
+		expect(t, f.Path, first)
 		left := step
 		f.rename = func(from, to string) error {
 			if left--; left == -1 {
@@ -165,20 +165,20 @@ func TestFullDiskKeepsTheEarlierResults(t *testing.T) {
 		}
 		err = f.Replace(filling(second))
 	}
-	expect(t, f.path, second)
+	expect(t, f.Path, second)
 	must(t, f.Close())
 }
 
 func TestSecondRunIsKeptOut(t *testing.T) {
 	f := withFirstRun(t)
 	for range 2 {
-		if _, err := Open(f.path, nil); err == nil || !strings.Contains(err.Error(), "another run") {
+		if _, err := Open(f.Path, parallel.Alone{}); err == nil || !strings.Contains(err.Error(), "another run") {
 			t.Fatalf("got %v", err)
 		}
 	}
 	must(t, f.Replace(filling(second)))
 	must(t, f.Close())
-	next, err := Open(f.path, nil)
+	next, err := Open(f.Path, parallel.Alone{})
 	must(t, err)
 	must(t, next.Close())
 }
@@ -186,10 +186,10 @@ func TestSecondRunIsKeptOut(t *testing.T) {
 func TestCurrentAndNewFolders(t *testing.T) {
 	t.Chdir(t.TempDir())
 	must(t, filling(contents{"notes.txt": "mine"})("."))
-	unused, err := Open("unused", nil)
+	unused, err := Open("unused", parallel.Alone{})
 	must(t, err)
 	must(t, unused.Close())
-	f, err := Open(".", nil)
+	f, err := Open(".", parallel.Alone{})
 	must(t, err)
 	must(t, f.Replace(filling(first)))
 	must(t, f.Close())
@@ -201,7 +201,7 @@ func TestUnusableFolders(t *testing.T) {
 	must(t, filling(contents{"file": ""})(root))
 	must(t, os.MkdirAll(filepath.Join(root, "parts", Decisions), 0o777))
 	for path, input := range map[string]bool{"file": true, "parts": true, "file/below": false} {
-		_, err := Open(filepath.Join(root, path), nil)
+		_, err := Open(filepath.Join(root, path), parallel.Alone{})
 		if _, ok := errors.AsType[*fault.Input](err); err == nil || ok != input {
 			t.Errorf("%s: got %v", path, err)
 		}
@@ -212,7 +212,7 @@ func TestFailureOfOneRankFailsAll(t *testing.T) {
 	alone := withFirstRun(t)
 	must(t, alone.Close())
 	must(t, paralleltest.Run(3, func(c parallel.Communicator) error {
-		f, err := Open(alone.path, c)
+		f, err := Open(alone.Path, c)
 		if err != nil {
 			return err
 		}
@@ -224,5 +224,5 @@ func TestFailureOfOneRankFailsAll(t *testing.T) {
 		}
 		return f.Close()
 	}))
-	expect(t, alone.path, first)
+	expect(t, alone.Path, first)
 }

@@ -10,14 +10,9 @@ import (
 
 var errBusy = errors.New("the lock is taken")
 
-// lock is the operating system's lock on a file, which ends with its process.
-type lock struct {
-	file *flock.Flock
-	// held is false on a file system without locks.
-	held bool
-}
-
-func acquire(path string) (*lock, error) {
+// acquire takes the operating system's lock on a file, which ends with its
+// process. On a file system without locks, the result is not locked.
+func acquire(path string) (*flock.Flock, error) {
 	// A holder removes the file as it leaves, and a lock on a removed file keeps
 	// nobody out, so that case is tried again.
 	for range 10 {
@@ -25,7 +20,7 @@ func acquire(path string) (*lock, error) {
 		held, err := file.TryLock()
 		switch {
 		case errors.Is(err, errors.ErrUnsupported) || errors.Is(err, syscall.ENOLCK):
-			return &lock{file: file}, nil
+			return file, nil
 		case err != nil:
 			return nil, err
 		case !held:
@@ -36,7 +31,7 @@ func acquire(path string) (*lock, error) {
 			return nil, errors.Join(err, file.Unlock())
 		}
 		if named, err := os.Stat(path); err == nil && os.SameFile(locked, named) {
-			return &lock{file: file, held: true}, nil
+			return file, nil
 		}
 		if err := file.Unlock(); err != nil {
 			return nil, err
@@ -45,12 +40,12 @@ func acquire(path string) (*lock, error) {
 	return nil, errBusy
 }
 
-func (l *lock) release() error {
-	removed := os.Remove(l.file.Path()) == nil
-	err := l.file.Unlock()
+func release(lock *flock.Flock) error {
+	removed := os.Remove(lock.Path()) == nil
+	err := lock.Unlock()
 	if !removed {
 		// Windows removes no open file. If this fails too, the next run has it.
-		_ = os.Remove(l.file.Path())
+		_ = os.Remove(lock.Path())
 	}
 	return err
 }

@@ -33,23 +33,23 @@ const (
 // folder, and then swaps them for all the earlier ones. If anything fails, the
 // earlier ones stay. Every process must call it.
 func (f *Folder) Replace(write func(folder string) error) error {
-	err := f.onLeader(func() error {
+	err := parallel.OnFirst(f.Cluster, func() error {
 		return errors.Join(os.MkdirAll(f.work(staged), 0o777), os.MkdirAll(f.work(earlier), 0o777))
 	})
 	if err == nil {
-		err = parallel.Agree(f.cluster, write(f.work(staged)))
+		err = parallel.Agree(f.Cluster, write(f.work(staged)))
 	}
 	if err == nil {
-		err = f.onLeader(f.swap)
+		err = parallel.OnFirst(f.Cluster, f.swap)
 	}
-	unsettled := f.onLeader(f.settle)
+	unsettled := parallel.OnFirst(f.Cluster, f.settle)
 	switch {
 	case err == nil:
 		return nil // what is left of the earlier results goes with the next settle
 	case unsettled != nil:
-		return fmt.Errorf("%s: cannot write the results: %w; the next run restores any earlier ones from %s", f.path, err, f.work(earlier))
+		return fmt.Errorf("%s: cannot write the results: %w; the next run restores any earlier ones from %s", f.Path, err, f.work(earlier))
 	}
-	return fmt.Errorf("%s: cannot write the results: %w; any earlier ones are untouched", f.path, err)
+	return fmt.Errorf("%s: cannot write the results: %w; any earlier ones are untouched", f.Path, err)
 }
 
 func (f *Folder) swap() error {
@@ -95,12 +95,12 @@ func (f *Folder) settle() error {
 	return f.moveIn(f.work(earlier))
 }
 
-func (f *Folder) moveOut(to string) error { return f.move(resultFiles, f.path, to) }
+func (f *Folder) moveOut(to string) error { return f.move(resultFiles, f.Path, to) }
 
 func (f *Folder) moveIn(from string) error {
 	names := slices.Clone(resultFiles)
 	slices.Reverse(names)
-	return f.move(names, from, f.path)
+	return f.move(names, from, f.Path)
 }
 
 // move moves those of the named files that exist.

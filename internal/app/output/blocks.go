@@ -4,22 +4,15 @@ import (
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/app/report"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
 )
 
-// WriteBlocks is [WriteTree] for the blocks of model m.
-func WriteBlocks(folder *outdir.Folder, run Run, m *model.Model, p *decomposition.Partition, r *decomposition.BlockResult) error {
-	if run.Summary.Objective == nil {
-		return run.write(folder, nil, nil)
-	}
-	t := blockTables{report.Blocks{Model: m, Partition: p, Result: r}, folder.Cluster().Rank() == 0}
-	plan, err := t.Describe(folder.Cluster())
-	if err != nil {
-		return err
-	}
-	return run.write(folder, []table{
-		rows[blockDecisionRow]{outdir.Decisions, t.decisions}, rows[blockPriceRow]{outdir.Prices, t.prices},
-	}, plan)
+// Blocks is [Tree] for the blocks of model m.
+func Blocks(method string, m *model.Model, p *decomposition.Partition, r *decomposition.BlockResult) *Results {
+	s := summarise(method, p.Problem.Sense, r.Summary)
+	s.Blocks = new(len(p.Variables))
+	return &Results{Summary: s, plan: blockTables{Blocks: report.Blocks{Model: m, Partition: p, Result: r}}}
 }
 
 type blockDecisionRow struct {
@@ -39,6 +32,12 @@ type blockTables struct {
 	report.Blocks
 	// leader is set in the process that writes the linking rows.
 	leader bool
+}
+
+func (t blockTables) share(cluster parallel.Communicator) ([]table, *report.Plan, error) {
+	t.leader = cluster.Rank() == 0
+	shown, err := t.Describe(cluster)
+	return []table{rows[blockDecisionRow]{outdir.Decisions, t.decisions}, rows[blockPriceRow]{outdir.Prices, t.prices}}, shown, err
 }
 
 func (t blockTables) decisions(yield func(blockDecisionRow) bool) {

@@ -13,6 +13,7 @@ import (
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/app/outdir"
+	"github.com/phedge/phedge/internal/app/report"
 	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
@@ -84,8 +85,8 @@ func (f formula) Cost(scenario int) float64 {
 
 var madeUp = decomposition.Summary{Status: splitting.Optimal, Objective: 1, Certified: true}
 
-func madeUpRun(title string) Run {
-	run := Run{Title: title, Summary: summarise("ph", model.Minimize, madeUp)}
+func madeUpResults(title string) *Results {
+	run := &Results{Title: title, Summary: summarise("ph", model.Minimize, madeUp)}
 	for k := 1; k <= 2000; k++ {
 		gap := 1 / float64(k)
 		run.History = append(run.History, decomposition.Progress{Iterations: k, LowerBound: 1 - gap, UpperBound: math.Inf(1), Gap: math.Inf(1), PrimalResidual: gap, DualResidual: math.NaN()})
@@ -108,25 +109,28 @@ func writing(t testing.TB, path string, size int, write func(*outdir.Folder) err
 
 func writeFormula(t testing.TB, p *scenario.Problem, title string, size int) string {
 	return writing(t, t.TempDir(), size, func(folder *outdir.Folder) error {
-		c := folder.Cluster()
+		c := folder.Cluster
 		plan := formula{p.Tree, parallel.ShareOf(p.Tree, c.Rank(), c.Size()), len(p.Stages) / p.Tree.Stages()}
-		return writeTree(folder, madeUpRun(title), p, plan, []float64{-7})
+		run := madeUpResults(title)
+		run.plan = treeTables{report.Tree{Problem: p, Solution: plan, ExpectedPrices: []float64{-7}}}
+		return run.Write(folder)
 	})
 }
 
 func solveInto(t testing.TB, path string, p *scenario.Problem, size int) string {
 	return writing(t, path, size, func(folder *outdir.Folder) error {
-		var run Run
+		var history []decomposition.Progress
 		s := decomposition.Settings{
-			Observer: func(p decomposition.Progress) { run.History = append(run.History, p) },
+			Observer: func(p decomposition.Progress) { history = append(history, p) },
 		}
-		private.Set(&s, engine.Environment{Communicator: folder.Cluster()})
+		private.Set(&s, engine.Environment{Communicator: folder.Cluster})
 		r, err := decomposition.SolveTree(context.Background(), p, s)
 		if err != nil {
 			return err
 		}
-		run.Summary = TreeSummary("ph", p, r)
-		return WriteTree(folder, run, p, r)
+		run := Tree("ph", p, r)
+		run.History = history
+		return run.Write(folder)
 	})
 }
 

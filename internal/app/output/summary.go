@@ -4,42 +4,16 @@ package output
 
 import (
 	"encoding/json"
+	"io"
 	"math"
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/model"
-	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
 
-// TreeSummary sums up the solve of a tree by the method of that name. Seconds
-// is the solve's own time, and Sampled is for the caller to set.
-func TreeSummary(method string, p *scenario.Problem, r *decomposition.TreeResult) *results.Summary {
-	s := summarise(method, p.Model.Sense, r.Summary)
-	s.Scenarios, s.Mean = new(p.Tree.Scenarios()), known(r.Mean)
-	if p.Risk != (scenario.Risk{}) {
-		s.CVaR = known(r.CVaR)
-	}
-	if s.Objective != nil {
-		s.FirstStage = make(map[string]float64)
-		x := r.Decisions(0)
-		for k, j := range p.Layout().Variables[0] {
-			if k < len(x) && known(x[k]) != nil {
-				s.FirstStage[p.Model.Variables[j].Name] = unsigned(x[k])
-			}
-		}
-	}
-	return s
-}
-
-// BlockSummary is [TreeSummary] for a block problem.
-func BlockSummary(method string, p *decomposition.Partition, r *decomposition.BlockResult) *results.Summary {
-	s := summarise(method, p.Problem.Sense, r.Summary)
-	s.Blocks = new(len(p.Variables))
-	return s
-}
-
+// summarise fills in what trees and blocks share. Seconds is the solve's own time.
 func summarise(method string, sense model.Sense, r decomposition.Summary) *results.Summary {
 	s := &results.Summary{
 		Format: results.Format, Status: r.Status, Reason: r.Reason, Method: method, Maximize: sense == model.Maximize,
@@ -56,10 +30,11 @@ func summarise(method string, sense model.Sense, r decomposition.Summary) *resul
 	return s
 }
 
-// JSON returns the text of summary.json.
-func JSON(s *results.Summary) ([]byte, error) {
-	text, err := json.MarshalIndent(s, "", "  ")
-	return append(text, '\n'), err
+// WriteJSON writes a summary as in summary.json, or any other result in its style.
+func WriteJSON(w io.Writer, result any) error {
+	encoder := json.NewEncoder(w)
+	encoder.SetIndent("", "  ")
+	return encoder.Encode(result)
 }
 
 // known returns nil in place of NaN and the infinities.
@@ -71,9 +46,4 @@ func known(v float64) *float64 {
 }
 
 // unsigned turns −0 into 0.
-func unsigned(v float64) float64 {
-	if v == 0 {
-		return 0
-	}
-	return v
-}
+func unsigned(v float64) float64 { return v + 0 }

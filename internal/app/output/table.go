@@ -1,6 +1,7 @@
 package output
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"iter"
@@ -10,7 +11,6 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/io/results"
 )
 
@@ -26,9 +26,9 @@ const (
 type table interface {
 	name() string
 	// write streams this process's rows into a file.
-	write(path string) error
-	// join streams the processes' files into one.
-	join(path string, parts []string) error
+	write(file io.Writer) error
+	// join streams the processes' files into one, and removes them.
+	join(file io.Writer, parts []string) error
 }
 
 // rows is a table whose columns are the fields of Row.
@@ -39,46 +39,34 @@ type rows[Row any] struct {
 
 func (t rows[Row]) name() string { return t.file }
 
-func (t rows[Row]) write(path string) error {
-	return t.create(path, func(w *parquet.GenericWriter[Row]) error {
-		batch := make([]Row, 0, batchRows)
-		for row := range t.all {
-			if batch = append(batch, row); len(batch) == batchRows {
-				if _, err := w.Write(batch); err != nil {
-					return err
-				}
-				batch = batch[:0]
-			}
-		}
-		_, err := w.Write(batch)
-		return err
-	})
-}
-
-func (t rows[Row]) join(path string, parts []string) error {
-	return t.create(path, func(w *parquet.GenericWriter[Row]) error {
-		for _, part := range parts {
-			if err := appendPart(w, part); err != nil {
+func (t rows[Row]) write(file io.Writer) error {
+	w, batch := newWriter[Row](file), make([]Row, 0, batchRows)
+	for row := range t.all {
+		if batch = append(batch, row); len(batch) == batchRows {
+			if _, err := w.Write(batch); err != nil {
 				return err
 			}
-			if err := os.Remove(part); err != nil {
-				return err
-			}
+			batch = batch[:0]
 		}
-		return nil
-	})
+	}
+	_, err := w.Write(batch)
+	return cmp.Or(err, w.Close())
 }
 
-func (rows[Row]) create(path string, fill func(*parquet.GenericWriter[Row]) error) error {
-	return outdir.WriteFile(path, func(file io.Writer) error {
-		w := parquet.NewGenericWriter[Row](file,
-			parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(groupRows), parquet.WriteBufferSize(0),
-			parquet.PageBufferSize(64<<10), parquet.KeyValueMetadata(formatKey, strconv.Itoa(results.Format)))
-		if err := fill(w); err != nil {
+func (t rows[Row]) join(file io.Writer, parts []string) error {
+	w := newWriter[Row](file)
+	for _, part := range parts {
+		if err := cmp.Or(appendPart(w, part), os.Remove(part)); err != nil {
 			return err
 		}
-		return w.Close()
-	})
+	}
+	return w.Close()
+}
+
+func newWriter[Row any](file io.Writer) *parquet.GenericWriter[Row] {
+	return parquet.NewGenericWriter[Row](file,
+		parquet.Compression(&parquet.Snappy), parquet.MaxRowsPerRowGroup(groupRows), parquet.WriteBufferSize(0),
+		parquet.PageBufferSize(64<<10), parquet.KeyValueMetadata(formatKey, strconv.Itoa(results.Format)))
 }
 
 // appendPart copies a file's row groups as they are, without decoding them.

@@ -1,6 +1,7 @@
 package output
 
 import (
+	"io"
 	"iter"
 	"math"
 
@@ -11,30 +12,39 @@ import (
 	"github.com/phedge/phedge/scenario"
 )
 
-// WriteTree replaces the folder's results by those of a tree. Every process
-// must call it. It cannot be cancelled: it is how a stopped run keeps its work.
-func WriteTree(folder *outdir.Folder, run Run, p *scenario.Problem, r *decomposition.TreeResult) error {
-	return writeTree(folder, run, p, r, r.ExpectedPrices)
+// Tree returns the results of a tree that the method of that name solved.
+func Tree(method string, p *scenario.Problem, r *decomposition.TreeResult) *Results {
+	s := summarise(method, p.Model.Sense, r.Summary)
+	s.Scenarios, s.Mean = new(p.Tree.Scenarios()), known(r.Mean)
+	if p.Risk != (scenario.Risk{}) {
+		s.CVaR = known(r.CVaR)
+	}
+	if s.Objective != nil {
+		s.FirstStage = make(map[string]float64)
+		x := r.Decisions(0)
+		for k, j := range p.Layout().Variables[0] {
+			if k < len(x) && known(x[k]) != nil {
+				s.FirstStage[p.Model.Variables[j].Name] = unsigned(x[k])
+			}
+		}
+	}
+	return &Results{Summary: s, plan: treeTables{report.Tree{Problem: p, Solution: r, ExpectedPrices: r.ExpectedPrices}}}
 }
 
-func writeTree(folder *outdir.Folder, run Run, p *scenario.Problem, solution report.TreeSolution, expectedPrices []float64) error {
-	if run.Summary.Objective == nil {
-		return run.write(folder, nil, nil)
-	}
-	cluster := folder.Cluster()
-	t := treeTables{report.Tree{Problem: p, Layout: p.Layout(), Solution: solution, Nodes: ownNodes(p.Tree, cluster)}}
-	if cluster.Rank() == 0 {
-		t.ExpectedPrices = expectedPrices
-	}
-	plan, err := t.Describe(cluster)
-	if err != nil {
-		return err
+type treeTables struct{ report.Tree }
+
+func (t treeTables) share(cluster parallel.Communicator) ([]table, *report.Plan, error) {
+	p := t.Problem
+	t.Layout, t.Nodes = p.Layout(), ownNodes(p.Tree, cluster)
+	if cluster.Rank() > 0 {
+		t.ExpectedPrices = nil
 	}
 	tables := []table{rows[decisionRow]{outdir.Decisions, t.decisions}, rows[priceRow]{outdir.Prices, t.prices}}
 	if p.Risk != (scenario.Risk{}) {
-		tables = append(tables, rows[costRow]{outdir.Costs, costRows(p.Tree, t.Nodes[len(t.Nodes)-1], solution.Cost)})
+		tables = append(tables, rows[costRow]{outdir.Costs, costRows(p.Tree, t.Nodes[len(t.Nodes)-1], t.Solution.Cost)})
 	}
-	return run.write(folder, tables, plan)
+	shown, err := t.Describe(cluster)
+	return tables, shown, err
 }
 
 // ownNodes returns, by stage, the nodes that this process speaks for: its share,
@@ -69,8 +79,6 @@ type costRow struct {
 	Probability float64  `parquet:"probability"`
 	Cost        *float64 `parquet:"cost"`
 }
-
-type treeTables struct{ report.Tree }
 
 func (t treeTables) decisions(yield func(decisionRow) bool) {
 	p := t.Problem
@@ -132,7 +140,7 @@ func costRows(tree *scenario.Tree, leaves parallel.Span, cost func(scenario int)
 
 // WriteCosts writes a table like costs.parquet with an evaluation's cost for
 // each scenario. NaN, a failed scenario, becomes null.
-func WriteCosts(path string, tree *scenario.Tree, costs []float64) error {
+func WriteCosts(file io.Writer, tree *scenario.Tree, costs []float64) error {
 	leaves := parallel.Span{First: tree.Leaf(0), End: tree.Nodes()}
-	return rows[costRow]{all: costRows(tree, leaves, func(s int) float64 { return costs[s] })}.write(path)
+	return rows[costRow]{all: costRows(tree, leaves, func(s int) float64 { return costs[s] })}.write(file)
 }

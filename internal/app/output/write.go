@@ -14,12 +14,16 @@ import (
 	"github.com/phedge/phedge/io/results"
 )
 
-// Run is what the files tell besides the plan. Only rank 0's History is used.
-type Run struct {
+// Results is what a solve leaves in its output folder. Only rank 0's History is used.
+type Results struct {
 	// Title heads the report: the config file's name, say.
 	Title   string
 	Summary *results.Summary
 	History []decomposition.Progress
+	plan    interface {
+		// share returns this process's rows of the tables, and what the report shows of all.
+		share(parallel.Communicator) ([]table, *report.Plan, error)
+	}
 }
 
 type historyRow struct {
@@ -34,8 +38,8 @@ type historyRow struct {
 	Penalty        *float64 `parquet:"penalty"`
 }
 
-func (run Run) historyRows(yield func(historyRow) bool) {
-	for _, p := range run.History {
+func (r *Results) historyRows(yield func(historyRow) bool) {
+	for _, p := range r.History {
 		if !yield(historyRow{
 			int64(p.Iterations), int64(p.CutRounds), p.Elapsed.Seconds(), known(p.LowerBound), known(p.UpperBound),
 			known(p.Gap), known(p.PrimalResidual), known(p.DualResidual), known(p.Penalty),
@@ -45,23 +49,36 @@ func (run Run) historyRows(yield func(historyRow) bool) {
 	}
 }
 
-// write replaces the folder's results by the run's, with the plan's tables and
-// its part of the report.
-func (run Run) write(folder *outdir.Folder, tables []table, plan *report.Plan) error {
-	cluster := folder.Cluster()
+// Write replaces the folder's results. Every process must call it. It cannot be
+// cancelled: it is how a stopped run keeps its work.
+func (r *Results) Write(folder *outdir.Folder) (err error) {
+	cluster := folder.Cluster
+	var tables []table
+	var shown *report.Plan
+	if r.Summary.Objective != nil {
+		if tables, shown, err = r.plan.share(cluster); err != nil {
+			return err
+		}
+	}
 	return folder.Replace(func(staged string) error {
 		part := func(t table, rank int) string {
 			if cluster.Size() == 1 {
-				return filepath.Join(staged, t.name())
+				return t.name()
 			}
-			return filepath.Join(staged, fmt.Sprintf("%s.%d", t.name(), rank))
+			return fmt.Sprintf("%s.%d", t.name(), rank)
 		}
+		// The files are written side by side, as most of the time is the wait for the disk.
 		var writers errgroup.Group
+		start := func(name string, write func(io.Writer) error) {
+			writers.Go(func() error { return outdir.WriteFile(filepath.Join(staged, name), write) })
+		}
 		for _, t := range tables {
-			writers.Go(func() error { return t.write(part(t, cluster.Rank())) })
+			start(part(t, cluster.Rank()), t.write)
 		}
 		if cluster.Rank() == 0 {
-			run.startSmallFiles(&writers, staged, plan)
+			start(outdir.History, rows[historyRow]{all: r.historyRows}.write)
+			start(outdir.Report, func(w io.Writer) error { return report.Write(w, r.Title, r.Summary, r.History, shown) })
+			start(outdir.Summary, func(w io.Writer) error { return WriteJSON(w, r.Summary) })
 		}
 		if err := parallel.Agree(cluster, writers.Wait()); err != nil || cluster.Size() == 1 || cluster.Rank() > 0 {
 			return err
@@ -69,31 +86,10 @@ func (run Run) write(folder *outdir.Folder, tables []table, plan *report.Plan) e
 		for _, t := range tables {
 			parts := make([]string, cluster.Size())
 			for rank := range parts {
-				parts[rank] = part(t, rank)
+				parts[rank] = filepath.Join(staged, part(t, rank))
 			}
-			writers.Go(func() error { return t.join(filepath.Join(staged, t.name()), parts) })
+			start(t.name(), func(w io.Writer) error { return t.join(w, parts) })
 		}
 		return writers.Wait()
-	})
-}
-
-// startSmallFiles writes them side by side, as most of the time is the wait for the disk.
-func (run Run) startSmallFiles(writers *errgroup.Group, staged string, plan *report.Plan) {
-	writers.Go(func() error {
-		return rows[historyRow]{all: run.historyRows}.write(filepath.Join(staged, outdir.History))
-	})
-	writers.Go(func() error {
-		return outdir.WriteFile(filepath.Join(staged, outdir.Report), func(w io.Writer) error {
-			return report.Write(w, run.Title, run.Summary, run.History, plan)
-		})
-	})
-	writers.Go(func() error {
-		return outdir.WriteFile(filepath.Join(staged, outdir.Summary), func(w io.Writer) error {
-			text, err := JSON(run.Summary)
-			if err == nil {
-				_, err = w.Write(text)
-			}
-			return err
-		})
 	})
 }

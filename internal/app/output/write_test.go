@@ -3,6 +3,7 @@ package output
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"math"
 	"os"
 	"path/filepath"
@@ -118,11 +119,11 @@ func TestBlockFilesOnAnyNumberOfProcesses(t *testing.T) {
 	for _, size := range []int{1, 4} {
 		folder := writing(t, t.TempDir(), size, func(folder *outdir.Folder) error {
 			r := &decomposition.BlockResult{Summary: madeUp, Prices: []float64{-7}, Blocks: make([]*decomposition.BlockSolution, 30)}
-			for b := folder.Cluster().Rank(); b < len(r.Blocks); b += size {
+			for b := folder.Cluster.Rank(); b < len(r.Blocks); b += size {
 				v := float64(b % 17)
 				r.Blocks[b] = &decomposition.BlockSolution{X: []float64{v, -v / 2}, Objective: v / 2, RowPrices: []float64{v + 1}}
 			}
-			return WriteBlocks(folder, Run{Summary: BlockSummary("sala", partition, r)}, p.Model, partition, r)
+			return Blocks("sala", p.Model, partition, r).Write(folder)
 		})
 		contains(t, lines[blockDecisionRow](t, folder, outdir.Decisions), 60, `{"Block":30,"Variable":"x(b,29)","Value":-6}`)
 		contains(t, lines[blockPriceRow](t, folder, outdir.Prices), 31, `{"Block":null,"Row":"x budget","Price":-7}`, `{"Block":1,"Row":"x need 0","Price":1}`)
@@ -137,7 +138,9 @@ func TestBlockFilesOnAnyNumberOfProcesses(t *testing.T) {
 
 func TestCostsOfAnEvaluation(t *testing.T) {
 	folder := t.TempDir()
-	succeed(t, WriteCosts(filepath.Join(folder, "out.parquet"), ladder(t, "x", 2, 1, 2).Tree, []float64{4, math.NaN()}))
+	succeed(t, outdir.WriteFile(filepath.Join(folder, "out.parquet"), func(w io.Writer) error {
+		return WriteCosts(w, ladder(t, "x", 2, 1, 2).Tree, []float64{4, math.NaN()})
+	}))
 	contains(t, lines[costRow](t, folder, "out.parquet"), 2, `{"Scenario":"x1","Probability":0.5,"Cost":4}`, `{"Scenario":"x2","Probability":0.5,"Cost":null}`)
 }
 

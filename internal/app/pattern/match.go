@@ -3,6 +3,7 @@
 package pattern
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
@@ -36,23 +37,16 @@ func Rows(m *model.Model, patterns []string) ([]int, error) {
 		names[i] = row.Name
 	}
 	index := newIndex("row", names)
-	chosen := make([]bool, len(names))
+	var rows []int
 	for _, pattern := range patterns {
 		matches, err := index.find(pattern)
 		if err != nil {
 			return nil, err
 		}
-		for _, i := range matches {
-			chosen[i] = true
-		}
+		rows = append(rows, matches...)
 	}
-	var rows []int
-	for i := range chosen {
-		if chosen[i] {
-			rows = append(rows, i)
-		}
-	}
-	return rows, nil
+	slices.Sort(rows)
+	return slices.Compact(rows), nil
 }
 
 // index finds names. A list may spell out every name of a large model, so a

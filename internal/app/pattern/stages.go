@@ -31,7 +31,6 @@ func Stages(m *model.Model, lists [][]string) ([]int, error) {
 		for _, pattern := range list {
 			matches, err := index.find(pattern)
 			if err != nil {
-				err.Place = "stages"
 				return nil, err
 			}
 			for _, j := range matches {
@@ -43,31 +42,28 @@ func Stages(m *model.Model, lists [][]string) ([]int, error) {
 		}
 		if taken == 0 && len(list) > 0 {
 			return nil, &fault.Input{
-				Place:  "stages",
 				Cause:  fmt.Sprintf("stage %d gets no variable, because earlier stages take all that it matches", stage+1),
 				Remedy: "the first match wins: narrow the earlier patterns",
 			}
 		}
 	}
-	return stages, settle(m, stages, "stages", `add a pattern for it, or end the last stage's list with "*"`)
+	return stages, settle(m, stages, `add a pattern for it, or end the last stage's list with "*"`)
 }
 
 // StagesByNumber reads each variable's stage label from its name: the whole run
 // of digits at {stage} in the first pattern that matches. It returns the stages,
 // from 0, and their labels in rising order.
 func StagesByNumber(m *model.Model, patterns []string) (stages []int, labels []int64, err error) {
-	const key = "stage_pattern"
 	numbers := slices.Repeat([]int64{unassigned}, len(m.Variables))
 	for _, pattern := range patterns {
 		if err := assignNumbers(m, pattern, numbers); err != nil {
-			err.Place = key
 			return nil, nil, err
 		}
 	}
 	labels = slices.Compact(slices.Sorted(slices.Values(numbers)))
 	labels = slices.Clone(slices.DeleteFunc(labels, func(n int64) bool { return n == unassigned }))
 	if len(labels) == 0 {
-		return nil, nil, &fault.Input{Place: key, Cause: "no variable gets a stage", Remedy: `give a pattern such as "*_{stage}"`}
+		return nil, nil, &fault.Input{Cause: "no variable gets a stage", Remedy: `give a pattern such as "*_{stage}"`}
 	}
 	stages = make([]int, len(numbers))
 	for j, number := range numbers {
@@ -75,7 +71,7 @@ func StagesByNumber(m *model.Model, patterns []string) (stages []int, labels []i
 			stages[j] = unassigned
 		}
 	}
-	if err := settle(m, stages, key, "add a pattern that matches it or, if its name has no stage number, use the key `stages` instead"); err != nil {
+	if err := settle(m, stages, "add a pattern that matches it or, if its name has no stage number, use the key `stages` instead"); err != nil {
 		return nil, nil, err
 	}
 	return stages, labels, limits.CheckDepth("", len(labels))
@@ -138,7 +134,7 @@ func variableIndex(m *model.Model) index {
 }
 
 // settle puts the fixed variables that have no stage into the first, and refuses any others.
-func settle(m *model.Model, stages []int, key, remedy string) error {
+func settle(m *model.Model, stages []int, remedy string) error {
 	var left []string
 	for j, v := range m.Variables {
 		if stages[j] == unassigned {
@@ -154,5 +150,5 @@ func settle(m *model.Model, stages []int, key, remedy string) error {
 	if len(left) > 1 {
 		cause += fmt.Sprintf(", nor are %d more", len(left)-1)
 	}
-	return &fault.Input{Place: key, Cause: cause, Remedy: remedy}
+	return &fault.Input{Cause: cause, Remedy: remedy}
 }

@@ -1,6 +1,6 @@
 //go:build mpi
 
-package main
+package app
 
 import (
 	"encoding/json"
@@ -17,39 +17,38 @@ import (
 // edition ends the version line.
 const edition = " with MPI"
 
+type cluster struct{ *mpi.World }
+
 // joinCluster returns the ranks of the MPI job, and keeps this one to its share
 // of the cores.
-func joinCluster() (membership, error) {
+func joinCluster() (cluster, error) {
 	// mpirun passes this one on, and unlike SIGTERM does not follow it with SIGKILL.
 	stopSignals = append(stopSignals, syscall.SIGUSR1)
 	world, err := mpi.Join()
 	if err != nil {
-		return membership{}, err
+		return cluster{}, err
 	}
 	if launch := mpi.Launched(os.Getenv); world.Size() == 1 && launch.Size > 1 {
-		return membership{}, errors.Join(world.Close(), &fault.Input{
+		return cluster{}, errors.Join(world.Close(), &fault.Input{
 			Cause:  fmt.Sprintf("%d ranks were started, but MPI sees this one alone", launch.Size),
 			Remedy: "start it with the mpirun of the MPI that it was built with, or give srun the right --mpi option",
 		})
 	}
 	cores, err := world.Cores()
 	if err != nil {
-		return membership{}, err
+		return cluster{}, err
 	}
 	if world.Size() > 1 && os.Getenv("GOMAXPROCS") == "" {
 		runtime.GOMAXPROCS(cores)
 	}
-	return membership{world, world.Neighbours(), world.Conclude, func() error { return errors.Join(saveTraffic(world), world.Close()) }}, nil
+	return cluster{world}, nil
 }
 
-func saveTraffic(world *mpi.World) error {
-	path := os.Getenv(mpi.TrafficVariable)
-	if path == "" || world.Rank() != 0 {
-		return nil
+// Close first saves what rank 0 has sent, if a file is named for that.
+func (c cluster) Close() (err error) {
+	if path := os.Getenv(mpi.TrafficVariable); path != "" && c.Rank() == 0 {
+		text, _ := json.Marshal(c.Traffic()) // Counts always encode.
+		err = os.WriteFile(path, append(text, '\n'), 0o666)
 	}
-	text, err := json.Marshal(world.Traffic())
-	if err != nil {
-		return err
-	}
-	return os.WriteFile(path, append(text, '\n'), 0o666)
+	return errors.Join(err, c.World.Close())
 }

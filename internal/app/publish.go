@@ -1,4 +1,4 @@
-package main
+package app
 
 import (
 	"context"
@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/base/fault"
 )
@@ -37,9 +38,9 @@ func (s stoppable) Write(data []byte) (int, error) {
 }
 
 // publish makes files of one folder, and gives them their names once all are whole.
-func publish(ctx context.Context, r *request, products ...product) error {
+func publish(ctx context.Context, c *config.Config, products ...product) error {
 	for _, p := range products {
-		if err := checkTarget(r, p.path); err != nil {
+		if err := checkTarget(c, p.path); err != nil {
 			return err
 		}
 	}
@@ -69,7 +70,7 @@ func publish(ctx context.Context, r *request, products ...product) error {
 }
 
 // checkTarget refuses to replace an input, or anything but an ordinary file.
-func checkTarget(r *request, path string) error {
+func checkTarget(c *config.Config, path string) error {
 	const remedy = "give another path"
 	if parent, err := os.Stat(filepath.Dir(path)); err == nil && !parent.IsDir() {
 		return &fault.Input{File: filepath.Dir(path), Cause: "this is not a folder", Remedy: remedy}
@@ -78,8 +79,8 @@ func checkTarget(r *request, path string) error {
 	if err == nil && !target.Mode().IsRegular() || os.IsPathSeparator(path[len(path)-1]) {
 		return &fault.Input{File: path, Cause: "this is a folder, a link or a device, not an ordinary file", Remedy: remedy}
 	}
-	inputs := r.Files()
-	inputs["config"] = r.Path
+	inputs := c.Files()
+	inputs["config"] = c.Path
 	for key, name := range inputs {
 		if input, err := os.Stat(name); err == nil && target != nil && os.SameFile(input, target) {
 			return &fault.Input{File: path, Cause: "writing it would destroy an input (" + key + ")", Remedy: remedy}

@@ -1,11 +1,16 @@
-package main
+package app
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"syscall"
 	"time"
+
+	"github.com/phedge/phedge/internal/input/memory"
 )
 
 var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
@@ -13,10 +18,10 @@ var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
 // interruptible returns a context that the stop signals cancel. A second
 // Ctrl-C, a second later or more, ends the process at once. SIGTERM never does:
 // schedulers and MPI launchers repeat it, and send SIGKILL when they mean it.
-func interruptible(ctx context.Context) (context.Context, context.CancelFunc) {
+func interruptible() context.Context {
 	// A reader of the log that goes away must not cost the results.
 	signal.Ignore(syscall.SIGPIPE)
-	ctx, cancel := context.WithCancel(ctx)
+	ctx, cancel := context.WithCancel(context.Background())
 	signals := make(chan os.Signal, 1)
 	signal.Notify(signals, stopSignals...)
 	go func() {
@@ -25,11 +30,11 @@ func interruptible(ctx context.Context) (context.Context, context.CancelFunc) {
 		first := time.Now()
 		for s := range signals {
 			if s == os.Interrupt && time.Since(first) > time.Second {
-				os.Exit(int(exitStopped))
+				os.Exit(int(Stopped))
 			}
 		}
 	}()
-	return ctx, cancel
+	return ctx
 }
 
 // abandonable returns the outcome of work that cannot be told to stop, or the
@@ -51,4 +56,24 @@ func abandonable[T any](ctx context.Context, work func() (T, error)) (T, error) 
 		var none T
 		return none, ctx.Err()
 	}
+}
+
+// exhaustion returns the cause of a context that ended for lack of memory, or nil.
+func exhaustion(ctx context.Context) error {
+	if cause, ok := errors.AsType[*memory.Exhausted](context.Cause(ctx)); ok {
+		return cause
+	}
+	return nil
+}
+
+// guard calls work, and returns a panic in it as an error. Left alone it would
+// end the process with code 2, which means bad input here.
+func guard(work func() error) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("internal error: %v\nThis is a fault in phedge, not in your input. Please report it with the lines below.\n\n%s\n%s",
+				cause, Version(), debug.Stack())
+		}
+	}()
+	return work()
 }

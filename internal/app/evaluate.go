@@ -1,0 +1,37 @@
+package app
+
+import (
+	"context"
+	"io"
+
+	"github.com/phedge/phedge/internal/app/analysis"
+	"github.com/phedge/phedge/internal/app/config"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/app/output"
+	"github.com/phedge/phedge/internal/parallel"
+)
+
+// Evaluate tries the plan in an output folder on a config's scenarios. Unless
+// costs is empty, it writes each scenario's cost to that file.
+func (p *Process) Evaluate(ctx context.Context, c *config.Config, folder, costs string) (*load.Problem, *analysis.Evaluation, error) {
+	if !c.Stochastic() {
+		return nil, nil, c.Fault("", "there are no scenarios to evaluate a plan on", "add `scenarios` or `smps`")
+	}
+	plan, err := analysis.ReadPlan(folder)
+	if err == nil && costs != "" {
+		err = checkTarget(c, costs)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	problem, err := p.load(ctx, c, parallel.Alone{}, (*load.Problem).Validate)
+	if err != nil {
+		return nil, nil, err
+	}
+	_, stop := p.console.ShowProgress(p.started)
+	e, err := analysis.Evaluate(ctx, plan, problem.Problem, p.settings(c))
+	if stop(); err != nil || costs == "" {
+		return problem, e, c.Locate("", err)
+	}
+	return problem, e, publish(ctx, c, streamed(ctx, costs, func(w io.Writer) error { return output.WriteCosts(w, problem.Tree, e.Costs) }))
+}

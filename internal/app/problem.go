@@ -1,0 +1,59 @@
+package app
+
+import (
+	"context"
+	"fmt"
+
+	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/app/config"
+	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/internal/parallel"
+)
+
+// ReadConfig reads a config in every rank, and fails in all if it does in one.
+func (p *Process) ReadConfig(ctx context.Context, path string, flags []config.Flag) (*config.Config, error) {
+	for _, warning := range config.MisspeltVariables() {
+		p.console.Warn(warning)
+	}
+	c, err := abandonable(ctx, func() (*config.Config, error) { return config.Read(path, flags) })
+	return c, parallel.Agree(p, err)
+}
+
+// load reads a config's problem and puts it through some steps, or gives up as
+// soon as the context ends.
+func (p *Process) load(ctx context.Context, c *config.Config, among parallel.Communicator, steps ...func(*load.Problem) error) (*load.Problem, error) {
+	return abandonable(ctx, func() (*load.Problem, error) {
+		problem, err := load.Read(ctx, c, among, p.console.Warn)
+		for k := 0; k < len(steps) && err == nil; k++ {
+			err = steps[k](problem)
+		}
+		return problem, err
+	})
+}
+
+// solveTask is what a run of the config does with its problem.
+func solveTask(c *config.Config) memory.Task {
+	if c.Settings.Method == decomposition.Extensive {
+		return memory.SolveExtensive
+	}
+	return memory.Decompose
+}
+
+// fits is the step that refuses a task which needs more memory than a process has.
+func (p *Process) fits(task memory.Task) func(*load.Problem) error {
+	return func(problem *load.Problem) error {
+		c, need := problem.Config, memory.Estimate(problem.Problem, task, p.Size())
+		if p.Memory.Holds(need) {
+			return nil
+		}
+		remedy := "give the process more memory"
+		if c.Stochastic() {
+			remedy = "draw fewer scenarios with `sample: {count: 1000, seed: 1}`, or " + remedy
+		}
+		if less := memory.Estimate(problem.Problem, memory.Decompose, p.Size()); task == memory.SolveExtensive && c.Stochastic() && p.Memory.Holds(less) {
+			remedy = fmt.Sprintf("use method ph, which needs about %s, or %s", less, remedy)
+		}
+		return c.Fault("", fmt.Sprintf("the problem needs an estimated %s of memory, too much for the %s", need, p.Memory), remedy)
+	}
+}
