@@ -64,7 +64,7 @@ func Analyse(ctx context.Context, p Pattern, hints Hints) (*Factors, error) {
 	n := g.size()
 	f := &Factors{order: t.order, owner: make([]int32, n)}
 	rows, values := f.findSupernodes(t)
-	if float64(values) > maxEntries {
+	if float64(values) > maxEntries || hints.Limits.Memory > 0 && memory(n, rows, values) > hints.Limits.Memory {
 		return nil, ErrTooLarge
 	}
 	f.rows, f.values = make([]int32, rows), make([]float64, values)
@@ -88,6 +88,11 @@ func (f *Factors) FactorWork() int64 { return f.factorWork }
 
 // SolveWork is the same for one call of [Factors.Solve].
 func (f *Factors) SolveWork() int64 { return int64(len(f.values) + len(f.rows) + 8*len(f.order)) }
+
+// Memory returns about how many bytes the factors take.
+func (f *Factors) Memory() int64 { return memory(len(f.order), len(f.rows), len(f.values)) }
+
+func memory(columns, rows, values int) int64 { return int64(80*columns + 4*rows + 8*values) }
 
 // Entries returns the number of values stored for L.
 func (f *Factors) Entries() int { return len(f.values) }

@@ -14,6 +14,14 @@ type Hints struct {
 	// Border columns may be all that joins the blocks of the rest. Minimum
 	// degree cannot see that, and may merge the blocks by taking them early.
 	Border []int32
+	// Limits are binding.
+	Limits Limits
+}
+
+// Limits make [Analyse] fail with [ErrTooLarge]. A zero sets no limit.
+type Limits struct {
+	// Work bounds [Factors.AnalyseWork] roughly, and Memory bounds [Factors.Memory].
+	Work, Memory int64
 }
 
 // recipe is one way to order a graph.
@@ -52,6 +60,9 @@ func chooseOrder(ctx context.Context, g Pattern, hints Hints) (best *tree, work 
 		if r.patient && !postponed {
 			break
 		}
+		if hints.Limits.Work > 0 {
+			budget = min(budget, float64(hints.Limits.Work-work)/4)
+		}
 		q := newQuotient(g)
 		complete := q.orderAll(ctx, r, budget)
 		work += 4 * q.steps
@@ -70,6 +81,9 @@ func chooseOrder(ctx context.Context, g Pattern, hints Hints) (best *tree, work 
 		if best.cost < negligible+cheap*float64(len(g.Index)) {
 			break
 		}
+	}
+	if best == nil {
+		return nil, work, ErrTooLarge
 	}
 	return best, work, nil
 }

@@ -100,7 +100,7 @@ func (me *method) iterate(ctx context.Context, g goal, best *outcome) {
 }
 
 func (me *method) limited(ctx context.Context) bool {
-	return ctx.Err() != nil || me.account.iterations >= me.account.MaxIterations
+	return ctx.Err() != nil || me.account.halted || me.account.iterations >= me.account.MaxIterations
 }
 
 func (me *method) report(g goal) {
@@ -115,8 +115,9 @@ func (me *method) report(g goal) {
 	if g.settles == nil {
 		progress.Objective = me.constant + me.objectiveUnit*r.objective
 		progress.DualObjective = me.constant + me.objectiveUnit*r.dualObjective
+		progress.method = me
 	}
-	me.account.Observer(progress)
+	me.account.halted = !me.account.Observer(progress)
 }
 
 // watchdog notices when none of the errors that still matter falls any more.

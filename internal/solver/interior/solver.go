@@ -21,8 +21,12 @@ type Settings struct {
 	// MaxIterations bounds the iterations, those of restarts and auxiliary
 	// problems included. By default only a stall ends a solve early.
 	MaxIterations int
-	// Observer, if set, is called after each iteration.
-	Observer func(Progress)
+	// Workers is how many goroutines may work at once, by default one. The
+	// result and the counted work are the same for any number.
+	Workers int
+	// Observer, if set, is called after each iteration, and tells whether to go
+	// on. If not, the solve ends with the status Stopped, or Optimal if it is.
+	Observer func(Progress) bool
 }
 
 // Progress describes an iterate. Its objectives are estimates, not bounds.
@@ -33,6 +37,20 @@ type Progress struct {
 	Objective, DualObjective float64
 	// PrimalResidual and DualResidual are relative to the scaled problem's terms.
 	PrimalResidual, DualResidual float64
+
+	method *method
+}
+
+// Point returns the iterate in the problem's units, with X within its bounds
+// and each multiplier of a sign that has a bound. It is nil while a certificate
+// is sought, and valid until the observer returns.
+func (p Progress) Point() *qp.Solution {
+	if p.method == nil {
+		return nil
+	}
+	s := p.method.unscale()
+	s.Status, s.Iterations = qp.Stopped, p.Iteration
+	return s
 }
 
 // Solver solves one problem repeatedly and analyses its sparsity only once.
@@ -50,6 +68,8 @@ type account struct {
 	Settings
 	iterations int
 	work       int64
+	// halted is set once the observer has asked for the end.
+	halted bool
 }
 
 // New returns a solver for p, which it reads at each solve and never changes.
@@ -64,8 +84,9 @@ func Solve(ctx context.Context, p *qp.Problem, settings Settings) qp.Solution {
 	return New(p).Solve(ctx, settings)
 }
 
-// Work estimates the nanoseconds that the last solve took, from operation
-// counts alone, so that choices based on it can be reproduced.
+// Work estimates the nanoseconds that all analyses and solves so far would take
+// one core. It comes from operation counts alone, so that choices based on it
+// can be reproduced. An observer may call it.
 func (s *Solver) Work() int64 { return s.account.work }
 
 // Solve solves the problem as it stands now. The result does not depend on
@@ -74,7 +95,7 @@ func (s *Solver) Work() int64 { return s.account.work }
 func (s *Solver) Solve(ctx context.Context, settings Settings) qp.Solution {
 	settings.Tolerance = cmp.Or(settings.Tolerance, 1e-9)
 	settings.MaxIterations = cmp.Or(settings.MaxIterations, math.MaxInt)
-	s.account = account{Settings: settings}
+	s.account = account{Settings: settings, work: s.account.work}
 	solution := s.solve(ctx)
 	solution.Iterations = s.account.iterations
 	return solution

@@ -2,6 +2,7 @@ package interior
 
 import (
 	"context"
+	"errors"
 	"math"
 	"reflect"
 	"testing"
@@ -74,10 +75,11 @@ func TestStopsWithTheBestIterate(t *testing.T) {
 	p := newsvendors(20)
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()
-	interrupt := func(progress Progress) {
+	interrupt := func(progress Progress) bool {
 		if progress.Iteration == 2 {
 			cancel()
 		}
+		return true
 	}
 	limited, interrupted := Solve(ctx, p, Settings{MaxIterations: 2}), Solve(ctx, p, Settings{Observer: interrupt})
 	if limited.Status != qp.Stopped || limited.Iterations != 2 || !reflect.DeepEqual(limited, interrupted) {
@@ -94,5 +96,38 @@ func TestUnreachableToleranceFailsNearTheOptimum(t *testing.T) {
 	var checker qp.Checker
 	if r := checker.Residuals(p, &s); s.Status != qp.Failed || r.Worst() > 1e-9 {
 		t.Errorf("%v with residuals %+v", s.Status, r)
+	}
+}
+
+func TestObserverSeesTheIteratesAndStops(t *testing.T) {
+	p := newsvendors(20)
+	var seen float64
+	s := Solve(t.Context(), p, Settings{Observer: func(progress Progress) bool {
+		seen = p.Objective(progress.Point().X)
+		if progress.PrimalResidual < 1e-12 && math.Abs(seen-progress.Objective) > 1e-9*math.Abs(seen) {
+			t.Errorf("the point's objective is %g, not %g", seen, progress.Objective)
+		}
+		return progress.Iteration < 6
+	}})
+	if s.Status != qp.Stopped || s.Iterations != 6 || s.Objective != seen {
+		t.Errorf("%v at %g after %d iterations, want to stop at %g after 6", s.Status, s.Objective, s.Iterations, seen)
+	}
+}
+
+func TestAnalysisEstimatesASolveWithinLimits(t *testing.T) {
+	solver := New(newsvendors(2000))
+	for _, limits := range []Limits{{Work: 1000}, {Memory: 100_000}} {
+		if _, err := solver.Analyse(t.Context(), limits); !errors.Is(err, ErrTooLarge) {
+			t.Errorf("within %+v: %v", limits, err)
+		}
+	}
+	estimate, err := solver.Analyse(t.Context(), Limits{Work: 1e9, Memory: 1e9})
+	if err != nil {
+		t.Fatal(err)
+	}
+	before := solver.Work()
+	solver.Solve(t.Context(), Settings{})
+	if work := solver.Work() - before; work > 3*estimate.Work || estimate.Work > 3*work {
+		t.Errorf("the solve took %d units of work, estimated at %d", work, estimate.Work)
 	}
 }

@@ -80,9 +80,9 @@ const shortColumn = 50
 // analyse asks for the short separable columns to go first. That yields the
 // normal equations, in which an equation's pivot is more than its tiny δ. The
 // long columns of an extensive form are its early stages, and so its border.
-func (k *system) analyse(ctx context.Context) (err error) {
+func (k *system) analyse(ctx context.Context, limits ldl.Limits) error {
 	coupled := make([]bool, len(k.split))
-	var hints ldl.Hints
+	hints := ldl.Hints{Limits: limits}
 	long := max(4*len(k.Index)/max(len(k.split), 1), 6)
 	for j, split := range k.split {
 		for _, i := range k.Index[k.Start[j]:split] {
@@ -97,16 +97,18 @@ func (k *system) analyse(ctx context.Context) (err error) {
 		}
 	}
 	factors, err := ldl.Analyse(ctx, k.Pattern, hints)
-	if err == nil {
-		k.factors = factors
-		*k.work += factors.AnalyseWork()
+	if err != nil {
+		*k.work += limits.Work
+		return err
 	}
-	return err
+	k.factors = factors
+	*k.work += factors.AnalyseWork()
+	return nil
 }
 
 func (k *system) factor(ctx context.Context) error {
 	if k.factors == nil {
-		if err := k.analyse(ctx); err != nil {
+		if err := k.analyse(ctx, ldl.Limits{}); err != nil {
 			return err
 		}
 	}
