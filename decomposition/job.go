@@ -57,6 +57,6 @@ func (j job) progress(p engine.Progress) Progress {
 	lower, upper := p.InSense(j.sense)
 	return Progress{
 		Iterations: p.Iterations, CutRounds: p.Rounds, Elapsed: time.Since(j.began), LowerBound: lower, UpperBound: upper, Gap: p.Gap(),
-		PrimalResidual: p.Primal, DualResidual: p.Dual, Penalty: p.Penalty,
+		PrimalResidual: p.Primal, DualResidual: p.Dual, Penalty: p.Penalty, By: Technique(p.By),
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/block/augmented"
 	"github.com/phedge/phedge/internal/methods"
+	"github.com/phedge/phedge/internal/tree/hedging"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -25,6 +26,10 @@ func (s Settings) resolve(tree bool) (Settings, error) {
 		return s, err
 	}
 	s.Tolerance = cmp.Or(s.Tolerance, defaultTolerance)
+	if s.NoCuts || s.textbook() || tree && methods.All[s.Method].Tree != (hedging.PH{}) || methods.All[s.Method].Cuts || methods.All[s.Method].Joint {
+		s.Bundles = cmp.Or(s.Bundles, NoBundles)
+	}
+	s.Bundles = cmp.Or(s.Bundles, AutomaticBundles)
 	s.MaxIterations = cmp.Or(s.MaxIterations, defaultIterations)
 	s.Acceleration = cmp.Or(s.Acceleration, splitting.Anderson)
 	if s.Acceleration == splitting.Halpern {
@@ -54,6 +59,7 @@ func (s Settings) checkRanges() error {
 		{"Penalty.ProximalStep", within(s.Penalty.ProximalStep, math.MaxFloat64), s.Penalty.ProximalStep, positive},
 		{"Acceleration", s.Acceleration >= 0 && s.Acceleration <= splitting.Halpern, int(s.Acceleration), "one of package splitting's constants"},
 		{"Relaxation", within(s.Relaxation, 2), s.Relaxation, "a number in (0, 2]"},
+		{"Bundles", s.Bundles >= NoBundles, s.Bundles, "a positive number, AutomaticBundles or NoBundles"},
 		{"MaxIterations", s.MaxIterations >= 0, s.MaxIterations, "a positive number"},
 		{"TimeLimit", s.TimeLimit >= 0, s.TimeLimit, "a positive duration"},
 		{"Workers", s.Workers >= 0, s.Workers, "a positive number"},
@@ -88,6 +94,8 @@ func (s Settings) checkMethod(tree bool) error {
 		{"Penalty.Update", direct && p.Update != AutomaticUpdate, noPenalty},
 		{"Acceleration", direct && s.Acceleration != splitting.DefaultAcceleration, noSteps},
 		{"Relaxation", direct && s.Relaxation != 0, noSteps},
+		{"Bundles", m.Whole && s.Bundles != 0, "this method solves the whole problem at once"},
+		{"Bundles", !tree && s.Bundles > 0, "only a tree's scenarios are bundled by number"},
 		{"NoCuts", m.Whole && s.NoCuts, "this method makes no cuts"},
 		{"NoCuts", m.Cuts && s.NoCuts, "this method has nothing but cuts"},
 		{"Penalty.Update", !sala && p.Update > NoUpdate, "only SALA on blocks has this rule"},

@@ -43,6 +43,15 @@ const (
 	InteriorPoint
 )
 
+// The values of [Settings.Bundles] that are no count.
+const (
+	// AutomaticBundles starts with none, and turns to larger ones where that is
+	// faster, up to the whole problem if it fits in memory.
+	AutomaticBundles = -1 - iota
+	// NoBundles keeps each scenario or block by itself.
+	NoBundles
+)
+
 // Settings control a solve. The zero value of each field is its default, and a
 // field that the method cannot honour is an error.
 type Settings struct {
@@ -67,6 +76,11 @@ type Settings struct {
 	// master on blocks, also proposes plans and proves bounds, which ends most solves
 	// far sooner.
 	NoCuts bool
+	// Bundles is how many groups of a tree's scenarios are solved, each as one
+	// subproblem, or AutomaticBundles or NoBundles. One bundle is the extensive form.
+	// The default is NoBundles with NoCuts, with the textbook's settings, and for
+	// SALA and ADA on a tree. Otherwise it is AutomaticBundles. Blocks take no number.
+	Bundles int
 	// MaxIterations is 10000 by default.
 	MaxIterations int
 	// TimeLimit is none by default.

@@ -24,6 +24,8 @@ type Progress struct {
 	PrimalResidual, DualResidual float64
 	// Penalty is the geometric mean of the penalty's components, or NaN.
 	Penalty float64
+	// By is what did the iteration's last work.
+	By Technique
 }
 
 // Summary tells how a solve ended.
@@ -36,9 +38,18 @@ type Summary struct {
 	// An optimal status without it means that a bound could not be had, and the
 	// residuals are small enough for the objective to be within tolerance.
 	Certified bool
+	// FinishedBy is what closed the gap, or NoTechnique.
+	FinishedBy Technique
 	// MaxViolation is the largest violation of a row or bound by the decisions,
 	// relative to 1 + the size of the row's terms, or NaN.
 	MaxViolation float64
 	// Reason explains a status of infeasible, unbounded or numerical error.
 	Reason string
+}
+
+// finish says what closed the gap, once the rest is known.
+func (s *Summary) finish() {
+	if s.Certified {
+		s.FinishedBy = s.By
+	}
 }

@@ -28,6 +28,7 @@ func (j treeJob) solveExtensive(ctx context.Context) (*TreeResult, error) {
 		stopped = ctx.Err()
 	}
 	o := tree.Outcome{Absolute: j.tolerances().AbsoluteFor(1)}
+	o.By = engine.Whole
 	o.Iterations, o.Bounds, o.State = 1, engine.NoBounds(), engine.State{Primal: nan, Dual: nan, Penalty: nan}
 	switch err := parallel.Agree(j.workers, stopped); {
 	case parallel.Stopped(err):

@@ -133,5 +133,6 @@ func (j treeJob) result(o tree.Outcome) (*TreeResult, error) {
 	}
 	o.Bounds = bounds
 	r.Progress = j.progress(o.Progress)
+	r.finish()
 	return r, nil
 }

@@ -50,8 +50,8 @@ func progressLine(state *decomposition.Progress, elapsed time.Duration) string {
 		}
 		return fmt.Sprintf(format, x)
 	}
-	return fmt.Sprintf("iteration %-4d lower %-12s upper %-12s gap %-7s  %s", state.Iterations,
-		known("%.8g", state.LowerBound), known("%.8g", state.UpperBound), known("%.1e", state.Gap), clock(elapsed))
+	return fmt.Sprintf("iteration %-4d lower %-12s upper %-12s gap %-7s %-9s %s", state.Iterations,
+		known("%.8g", state.LowerBound), known("%.8g", state.UpperBound), known("%.1e", state.Gap), state.By, clock(elapsed))
 }
 
 // clock returns a duration with no more digits than a reader needs.

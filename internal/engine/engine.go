@@ -80,7 +80,21 @@ type Round struct {
 	// Evaluated means that it evaluated a proposal, and Advanced that another round
 	// would not merely repeat it.
 	Evaluated, Advanced bool
+	// By is what did the round's work.
+	By Agent
 }
+
+// Agent is what did a part of the work.
+type Agent int
+
+// The agents, in the order of package decomposition's techniques.
+const (
+	Nobody Agent = iota
+	Steps
+	Cuts
+	// Whole is a solve of the problem as one model.
+	Whole
+)
 
 // Store writes and reads a method and its bounder.
 type Store interface {
@@ -102,6 +116,8 @@ type Progress struct {
 	Counters
 	Bounds
 	State
+	// By did the last work.
+	By Agent
 }
 
 // Job is what to run.

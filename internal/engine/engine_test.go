@@ -52,7 +52,7 @@ func (h *halving) Evaluate(context.Context) error {
 
 func (h *halving) Round(context.Context, float64) (engine.Round, error) {
 	h.Lower, h.roundWork = h.Lower/2, h.roundWork+1
-	return engine.Round{Evaluated: true, Advanced: true}, nil
+	return engine.Round{Evaluated: true, Advanced: true, By: engine.Cuts}, nil
 }
 
 func (h *halving) Findings() engine.Findings {

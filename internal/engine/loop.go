@@ -13,6 +13,7 @@ type run struct {
 	Counters
 	schedule
 	status splitting.Status
+	by     Agent
 	z      []float64
 	// paid is the method's work that the credit already counts.
 	paid float64
@@ -23,7 +24,7 @@ type run struct {
 // Run takes a job to its end. A limit, a cancelled context and a [NoOptimum] are
 // outcomes; only a failure is an error. A run that stops early saves a checkpoint.
 func Run(ctx context.Context, job Job) (Outcome, error) {
-	r := &run{Job: job, Counters: Counters{Iterations: job.Earlier, Budget: Budget{Share: 1}}}
+	r := &run{Job: job, Counters: Counters{Iterations: job.Earlier, Budget: Budget{Share: 1}}, by: Steps}
 	var reason string
 	err := r.solve(ctx)
 	if err != nil {
@@ -55,10 +56,7 @@ func (r *run) solve(ctx context.Context) error {
 	for going := r.Bounder.TakeOver(); going; {
 		round, err := r.Bounder.Round(ctx, math.Inf(1))
 		if err == nil {
-			if r.CountRounds {
-				r.Rounds++
-			}
-			err = r.conclude(ctx)
+			err = r.concludeRound(ctx, round)
 		}
 		if going = round.Advanced; r.over(err) {
 			return err
@@ -158,7 +156,7 @@ func (r *run) memory(length int) (int, error) {
 
 // review follows each step: bounds if they are due, the bounder's turn, and the penalty.
 func (r *run) review(ctx context.Context, p splitting.Progress, z, next []float64) (restart bool, err error) {
-	r.Steps++
+	r.Steps, r.by = r.Steps+1, Steps
 	p.Iteration, r.z = r.Steps, next
 	parts := [...]func(context.Context) error{r.takeTurn, r.conclude}
 	if r.CountRounds {
@@ -206,16 +204,17 @@ func (r *run) takeTurn(ctx context.Context) error {
 			break
 		}
 		round, err := r.Bounder.Round(ctx, allowed)
-		before := found.Work
-		found = r.Bounder.Findings()
-		if r.Credit -= found.Work - before; round.Evaluated {
+		before := found
+		if found = r.Bounder.Findings(); found.Closed || found.Bounds != before.Bounds {
+			r.by = round.By
+		}
+		if r.Credit -= found.Work - before.Work; round.Evaluated {
 			rounds++
 		}
 		switch {
 		case err != nil || !r.CountRounds:
 		case round.Evaluated:
-			r.Rounds++
-			err = r.conclude(ctx)
+			err = r.concludeRound(ctx, round)
 		default:
 			err = r.judge(ctx)
 		}
@@ -239,6 +238,13 @@ func (r *run) judge(ctx context.Context) error {
 	return err
 }
 
+func (r *run) concludeRound(ctx context.Context, round Round) error {
+	if r.by = round.By; r.CountRounds && round.By == Cuts {
+		r.Rounds++
+	}
+	return r.conclude(ctx)
+}
+
 // conclude ends an iteration.
 func (r *run) conclude(ctx context.Context) error {
 	r.Iterations++
@@ -260,7 +266,7 @@ func (r *run) conclude(ctx context.Context) error {
 
 func (r *run) progress() Progress {
 	nan := math.NaN()
-	p := Progress{r.Counters, r.Bounder.Findings().Bounds, State{Primal: nan, Dual: nan, Penalty: nan}}
+	p := Progress{r.Counters, r.Bounder.Findings().Bounds, State{Primal: nan, Dual: nan, Penalty: nan}, r.by}
 	if r.Method != nil {
 		p.State = r.Method.State()
 	}

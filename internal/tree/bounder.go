@@ -108,7 +108,7 @@ func (b *bounder) Round(ctx context.Context, _ float64) (engine.Round, error) {
 	if err == nil && !b.found.Learnt {
 		err = b.benders.Bound(ctx)
 	}
-	return engine.Round{Evaluated: evaluated, Advanced: b.found.Learnt}, err
+	return engine.Round{Evaluated: evaluated, Advanced: b.found.Learnt, By: engine.Cuts}, err
 }
 
 func (b *bounder) TakeOver() bool { return b.cuts }

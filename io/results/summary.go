@@ -11,6 +11,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/splitting"
@@ -28,6 +29,8 @@ type Summary struct {
 	Reason string `json:"reason,omitempty"`
 	// Method is the method's name in a config file.
 	Method string `json:"method"`
+	// FinishedBy is what closed the gap, or nil if nothing did.
+	FinishedBy *decomposition.Technique `json:"finished_by"`
 	// Maximize tells that the objective is a maximum.
 	Maximize   bool    `json:"maximize"`
 	Iterations int     `json:"iterations"`

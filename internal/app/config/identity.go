@@ -53,6 +53,7 @@ func (c *Config) Identity() map[string]string {
 	add("penalty.proximal_step", p.ProximalStep != 0, p.ProximalStep)
 	add("acceleration", s.Acceleration != splitting.DefaultAcceleration && s.Acceleration != splitting.Anderson, s.Acceleration)
 	add("relaxation", s.Relaxation != 0 && s.Relaxation != 1, s.Relaxation)
+	add("bundles", s.Bundles > 0, s.Bundles)
 	add("cuts", s.NoCuts, false)
 	return texts
 }

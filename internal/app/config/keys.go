@@ -3,7 +3,9 @@ package config
 import (
 	"fmt"
 	"math"
+	"strings"
 
+	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/base/limits"
 )
 
@@ -79,6 +81,7 @@ func (c *Config) solveKeys() []key {
 			s.NoCuts = !s.NoCuts
 			return nil
 		}), "Let Benders cuts, or on blocks a Dantzig–Wolfe master, also propose plans and prove bounds. The default is true."},
+		{"bundles", bundles(&s.Bundles), "How many groups of scenarios are solved, each as one subproblem: auto, none or a number. 1 is the extensive form."},
 		{"max_iterations", count(&s.MaxIterations, math.MaxInt32), "The default is 10000."},
 		{"time_limit", duration(&s.TimeLimit), "A duration such as 90s or 2h, or seconds. The default is none."},
 		{"workers", count(&s.Workers, mostWorkers), "The default is all cores. The result does not depend on it."},
@@ -90,6 +93,18 @@ func (c *Config) solveKeys() []key {
 // switches are read like keys, but no file has them.
 func (c *Config) switches() []key {
 	return []key{{name: "resume", rule: boolean(&c.Resume)}, {name: "json", rule: boolean(&c.JSON)}, {name: "quiet", rule: boolean(&c.Quiet)}}
+}
+
+func bundles(dst *int) rule {
+	number := count(dst, limits.Scenarios)
+	words := map[string]int{"auto": decomposition.AutomaticBundles, "none": decomposition.NoBundles}
+	return rule{schema: schema{AnyOf: []schema{{Type: "string", Enum: []string{"auto", "none"}}, number.schema}}, read: func(v value) error {
+		word, ok := words[strings.ToLower(strings.TrimSpace(v.node.Value))]
+		if *dst = word; !ok && number.read(v) != nil {
+			return v.mismatch("auto, none or a whole number from 1 up")
+		}
+		return nil
+	}}
 }
 
 func format() rule {

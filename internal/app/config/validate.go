@@ -82,7 +82,12 @@ func (c *Config) validateMethod() error {
 			return c.Fault(key, fmt.Sprintf("method %s cannot honour it", c.Method()), "remove it, or use a method that does: ph, sala or ada")
 		}
 	}
-	if c.Settings.NoCuts && c.Has("expected") {
+	switch {
+	case c.Has("bundles") && methods.All[c.Settings.Method].Whole:
+		return c.Fault("bundles", "method extensive solves the whole problem at once", "remove one of the two")
+	case c.Settings.Bundles > 0 && !c.Stochastic():
+		return c.Fault("bundles", "only scenarios are bundled by number", "give auto or none")
+	case c.Settings.NoCuts && c.Has("expected"):
 		return c.Fault("cuts", "plans that meet the `expected` rows come from the cuts", "leave them on")
 	}
 	return c.validatePenalty()

@@ -21,6 +21,7 @@ const (
 	Prices    = "prices.parquet"
 	History   = "history.parquet"
 	Costs     = "costs.parquet"
+	Tangents  = "tangents.parquet"
 	Report    = "report.html"
 )
 

@@ -21,6 +21,9 @@ func summarise(method string, sense model.Sense, r decomposition.Summary) *resul
 		LowerBound: known(r.LowerBound), UpperBound: known(r.UpperBound), Gap: known(r.Gap),
 		Certified: r.Certified, MaxViolation: known(r.MaxViolation),
 	}
+	if r.FinishedBy != decomposition.NoTechnique {
+		s.FinishedBy = &r.FinishedBy
+	}
 	if s.Status == splitting.Diverged {
 		s.Status = splitting.NumericalError
 		if s.Reason == "" {

@@ -110,7 +110,11 @@ func (e *bounder) Evaluate(ctx context.Context) (err error) {
 func (e *bounder) Round(ctx context.Context, work float64) (engine.Round, error) {
 	// The master may run into debt, so that it seldom has to pause.
 	going, err := e.cut(ctx, !e.NoCuts || e.alone, 2*(work+grant))
-	return engine.Round{Evaluated: true, Advanced: going}, err
+	round := engine.Round{Evaluated: true, Advanced: going, By: engine.Cuts}
+	if e.NoCuts && !e.alone {
+		round.By = engine.Steps // The master only combines their answers.
+	}
+	return round, err
 }
 
 func (e *bounder) TakeOver() bool {
