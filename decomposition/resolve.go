@@ -94,7 +94,7 @@ func (s Settings) checkMethod(tree bool) error {
 		{"Penalty.Update", direct && p.Update != AutomaticUpdate, noPenalty},
 		{"Acceleration", direct && s.Acceleration != splitting.DefaultAcceleration, noSteps},
 		{"Relaxation", direct && s.Relaxation != 0, noSteps},
-		{"Bundles", m.Whole && s.Bundles != 0, "this method solves the whole problem at once"},
+		{"Bundles", m.Whole && s.Bundles > 1, "this method solves the whole problem at once"},
 		{"Bundles", !tree && s.Bundles > 0, "only a tree's scenarios are bundled by number"},
 		{"NoCuts", m.Whole && s.NoCuts, "this method makes no cuts"},
 		{"NoCuts", m.Cuts && s.NoCuts, "this method has nothing but cuts"},

@@ -26,28 +26,30 @@ import (
 // penalty with no acceleration asks for the textbook method, which has no such
 // rounds. A tree of one stage is solved directly, whatever the method.
 func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResult, error) {
-	base, err := newJob(s, true)
+	j, err := newJob(s, true)
 	if err == nil {
-		err = checkTree(p, s, base.workers)
+		err = checkTree(p, s, j.workers)
 	}
-	if err = parallel.Agree(base.workers, err); err != nil {
+	if err = parallel.Agree(j.workers, err); err != nil {
 		return nil, err
 	}
-	j := treeJob{job: base, problem: p, layout: p.Layout()}
 	j.sense = p.Model.Sense
 	ctx, cancel := j.limit(ctx)
 	defer cancel()
-	if j.method.Whole || p.Tree.Stages() == 1 {
-		return j.solveExtensive(ctx)
-	}
-	o, err := tree.Solve(ctx, p, j.layout, tree.Settings{
-		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(),
+	s = j.settings
+	layout := p.Layout()
+	settings := tree.Settings{
+		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(), Bundles: max(s.Bundles, 0), Escalate: s.Bundles == AutomaticBundles,
 		Options: hedging.Options{Scheme: j.method.Tree, Solver: solver.Kind(s.Solver), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate},
-	}, j.workers, j.checkpoints)
+	}
+	if s.Bundles == 1 || p.Tree.Stages() == 1 {
+		settings.Scheme = nil
+	}
+	o, err := tree.Solve(ctx, p, layout, settings, j.workers, j.checkpoints)
 	if err != nil {
 		return nil, err
 	}
-	return j.result(o)
+	return j.treeResult(p, layout, o), nil
 }
 
 func checkTree(p *scenario.Problem, s Settings, cluster parallel.Communicator) error {
@@ -65,15 +67,8 @@ func checkTree(p *scenario.Problem, s Settings, cluster parallel.Communicator) e
 	switch {
 	case s.NoCuts && len(p.Expected) > 0:
 		return &fault.Input{Place: "Settings.NoCuts", Cause: "plans that meet rows in expectation come from the cuts", Remedy: "leave it out"}
-	case s.Method == Extensive && cluster.Size() > 1 && p.Tree.Stages() > 1:
+	case (s.Method == Extensive || s.Bundles == 1) && cluster.Size() > 1 && p.Tree.Stages() > 1:
 		return &fault.Input{Cause: "the extensive form cannot be spread over several processes", Remedy: "run one process, or choose another method"}
 	}
 	return nil
-}
-
-// treeJob is one call of SolveTree.
-type treeJob struct {
-	job
-	problem *scenario.Problem
-	layout  scenario.Layout
 }

@@ -1,15 +1,15 @@
 package decomposition
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/tree"
-	"github.com/phedge/phedge/internal/tree/staged"
+	"github.com/phedge/phedge/internal/tree/certificate"
 	"github.com/phedge/phedge/scenario"
-	"github.com/phedge/phedge/splitting"
 )
 
 // TreeResult is the best plan found for a scenario problem. The slices that
@@ -23,12 +23,15 @@ type TreeResult struct {
 	// nil if there is no plan.
 	ExpectedPrices []float64
 
-	tree   *scenario.Tree
-	layout scenario.Layout
-	share  parallel.Share
-	plan   *staged.Plan
-	costs  []float64
+	tree         *scenario.Tree
+	layout       scenario.Layout
+	plan, prices *parallel.Table
+	costs        []float64
+	restOfProof
 }
+
+// restOfProof has what the lower bound rests on beside the prices, for the result files.
+type restOfProof = private.Field[certificate.Multipliers]
 
 // Decisions returns the values of a node's variables, in the order of the
 // problem's [scenario.Layout], or nil if there is no plan.
@@ -37,8 +40,7 @@ func (r *TreeResult) Decisions(node int) []float64 {
 	if !ok {
 		return nil
 	}
-	n := len(r.layout.Variables[stage])
-	return r.plan.X.At(stage, node)[:n:n]
+	return r.plan.At(stage, node)
 }
 
 // Value returns the value of one of the model's variables at a node. For a
@@ -56,14 +58,14 @@ func (r *TreeResult) Value(node, variable int) float64 {
 
 // Prices returns the prices of a node's rows, in the order of the problem's
 // [scenario.Layout], or nil if there is no plan. A price is the objective's
-// derivative by the row's right-hand side, given that the node is reached.
+// derivative by the row's right-hand side, given that the node is reached. They are
+// the multipliers that prove the lower bound, so they are as exact as the gap is small.
 func (r *TreeResult) Prices(node int) []float64 {
 	stage, ok := r.holds(node)
 	if !ok {
 		return nil
 	}
-	n := len(r.layout.Rows[stage])
-	return r.plan.Dual.At(stage, node)[:n:n]
+	return r.prices.At(stage, node)
 }
 
 // Cost returns the total cost (for a maximum, the value) of the plan in a
@@ -77,7 +79,7 @@ func (r *TreeResult) Cost(scenario int) float64 {
 	if !ok {
 		return math.NaN()
 	}
-	return r.costs[leaf-r.share.Nodes[stage].First]
+	return r.costs[leaf-r.plan.Share.Nodes[stage].First]
 }
 
 // holds reports whether this process has a plan for the node, and its stage.
@@ -86,53 +88,32 @@ func (r *TreeResult) holds(node int) (int, bool) {
 		return 0, false
 	}
 	stage := r.tree.Stage(node)
-	return stage, r.share.Nodes[stage].Has(node)
+	return stage, r.plan.Share.Nodes[stage].Has(node)
 }
 
-// Rounding may part the bounds by roundingMargin times that of the cost's terms. Bounds that
-// cross by more, and by more than contradiction times the objective, cannot both be true.
-const roundingMargin, contradiction = 100, 1e-6
-
-const scalingHint = "; look for numbers of very different sizes in the model"
-
-// result checks an outcome's plan against the problem as the caller stated it.
-// The upper bound and the certificate rest on that, not on the method's own sums.
-func (j treeJob) result(o tree.Outcome) (*TreeResult, error) {
-	p, nan := j.problem, math.NaN()
+func (j job) treeResult(p *scenario.Problem, layout scenario.Layout, o tree.Outcome) *TreeResult {
+	nan := math.NaN()
 	r := &TreeResult{
-		Summary: Summary{Status: o.Status, Reason: o.Reason, Objective: nan, MaxViolation: nan},
-		Mean:    nan, CVaR: nan,
-		tree: p.Tree, layout: j.layout, share: parallel.ShareOf(p.Tree, j.workers.Rank(), j.workers.Size()),
+		Summary: Summary{Progress: j.progress(o.Progress), Status: o.Status, Reason: o.Reason, Certified: o.Certified, Objective: nan, MaxViolation: nan},
+		Mean:    nan, CVaR: nan, tree: p.Tree, layout: layout, plan: o.Plan,
 	}
-	bounds, noise := engine.NoBounds(), 0.0
-	bounds.Raise(o.Lower)
-	if o.Plan != nil {
-		audit, err := staged.Check(p, j.layout, j.workers, o.Plan.X)
-		if err != nil {
-			return nil, err
+	if r.finish(); o.Plan == nil {
+		return r
+	}
+	a, y := o.Audit, o.Multipliers
+	r.Objective, r.Mean, r.CVaR, r.MaxViolation, r.costs = a.Objective, a.Mean, a.CVaR, a.Violation, a.Costs
+	r.prices, r.ExpectedPrices = y.Rows, scaled(j.sense.Sign(), y.Expected)
+	if len(y.Expected) == 0 {
+		r.ExpectedPrices = nil
+	}
+	for stage, nodes := range r.prices.Share.Nodes {
+		for n := nodes.First; n < nodes.End; n++ {
+			prices, probability := r.prices.At(stage, n), cmp.Or(p.Tree.Probability(n), 1)
+			for k, weighted := range prices {
+				prices[k] = j.sense.Sign()*weighted/probability + 0
+			}
 		}
-		r.plan, r.costs, r.ExpectedPrices = o.Plan, audit.Costs, o.ExpectedPrices
-		r.Objective, r.Mean, r.CVaR, r.MaxViolation = audit.Objective, audit.Mean, audit.CVaR, audit.Violation
-		noise = roundingMargin * staged.Rounding * audit.Terms
-		if audit.Violation <= engine.ViolationLimit {
-			bounds.Offer(p.Model.Sense.Sign() * audit.Objective)
-		} else if r.Status == splitting.Optimal {
-			r.Status, r.Reason = splitting.NumericalError, "rounding errors leave the plan outside a row or bound"+scalingHint
-			bounds = engine.NoBounds()
-		}
 	}
-	if bounds.Lower-bounds.Upper > max(contradiction*math.Abs(bounds.Upper), o.Absolute, noise) {
-		r.Status, r.Reason = splitting.NumericalError, "the bounds contradict each other"+scalingHint
-		bounds = engine.NoBounds()
-	}
-	switch r.Certified = bounds.Closed(j.settings.Tolerance, o.Absolute); {
-	case r.Certified && engine.StoppedEarly(r.Status):
-		r.Status = splitting.Optimal
-	case !r.Certified && r.Status == splitting.Optimal && !math.IsInf(bounds.Lower, -1) && bounds.Width() > noise:
-		r.Status, r.Reason = splitting.NumericalError, "rounding errors keep the bounds further apart than the tolerance; choose a wider one"
-	}
-	o.Bounds = bounds
-	r.Progress = j.progress(o.Progress)
-	r.finish()
-	return r, nil
+	private.Set(&r.restOfProof, certificate.Multipliers{Tail: y.Tail, Tangents: y.Tangents})
+	return r
 }

@@ -32,3 +32,15 @@ type Checkpoints interface {
 	// whichever process put them. The data is valid during the visit only.
 	Read(name string, visit func(offset int, data []float64) error) error
 }
+
+// Afresh returns checkpoints that save as c does, and have none to resume. c may be nil.
+func Afresh(c Checkpoints) Checkpoints {
+	if c == nil {
+		return nil
+	}
+	return afresh{c}
+}
+
+type afresh struct{ Checkpoints }
+
+func (afresh) Resuming() bool { return false }

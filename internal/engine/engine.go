@@ -126,6 +126,8 @@ type Job struct {
 	Method  Method
 	Bounder Bounder
 	Store   Store
+	// BeforeSave, if not nil, precedes each Save, and unlike it may talk to the other processes.
+	BeforeSave func() error
 	// CountRounds makes the beginning and each round an iteration of its own.
 	// Otherwise rounds are part of the step before them.
 	CountRounds bool

@@ -274,5 +274,10 @@ func (r *run) progress() Progress {
 }
 
 func (r *run) save() error {
+	if r.BeforeSave != nil {
+		if err := r.BeforeSave(); err != nil {
+			return err
+		}
+	}
 	return r.Checkpoints.Save(func(put Put) { r.Store.Save(put, r.Counters, r.z) })
 }

@@ -24,6 +24,9 @@ type Solver interface {
 	// kept for the rows that there were, by number.
 	SetExtraRows(rows []qp.Row)
 
+	// SetAccuracy multiplies the usual tolerances, by a factor of at most 1.
+	SetAccuracy(factor float64)
+
 	// Solve solves the present problem. The answer is valid until the next call.
 	Solve(ctx context.Context) *qp.Solution
 	// SolveWithin has the status Stopped after about that much work, and another

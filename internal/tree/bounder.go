@@ -6,156 +6,113 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
-	"github.com/phedge/phedge/internal/tree/benders"
-	"github.com/phedge/phedge/internal/tree/hedging"
+	"github.com/phedge/phedge/internal/tree/certificate"
+	"github.com/phedge/phedge/internal/tree/reform"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
 
-// bounder is the [engine.Bounder] of a tree, in its form's units. Its lower bound is
-// the better of the Lagrangian one from the method's prices, and nested Benders's.
+// bounder is the [engine.Bounder] of a solve, in the model's units. It lets the
+// decomposition's claims end the run only once the record has audited them.
 type bounder struct {
-	Settings
-	form    *staged.Form
-	workers *parallel.Workers
-	method  *hedging.Method
-	benders benders.Bounder
-	found   *benders.Findings
-	// cuts means that Benders proposes plans, and that its lower bound counts.
-	cuts bool
-	// settled, if not nil, replaces the tolerances.
-	settled func(engine.Bounds) bool
-	// lower is the best bound that the method's own prices gave.
-	lower float64
-	// bounded means that the whole is known to be bounded, although a scenario is not.
-	bounded bool
+	*solve
+	*decomposition
+	view  *reform.View
+	whole *whole
+	// submitted is the decomposition's claims when they were last audited, and sound
+	// what became of its plan.
+	submitted engine.Bounds
+	audited   bool
+	sound     bool
+	// refusals counts the audits that left the gap open, although the claims had closed it.
+	refusals int
 }
 
 const (
-	// auditMargin leaves room for the rounding in the final audit, and constantMargin
-	// for the sums in which the objective's constant is rounded.
+	// auditMargin leaves room for the rounding in the audit, and constantMargin for the
+	// sums in which the objective's constant is rounded.
 	auditMargin, constantMargin = 0.999, 50
-	// An iterate is near the end once its own estimate of the gap is within nearness
-	// times the tolerance.
-	nearness = 3
-	// Where no lower bound is to be had, residuals within smallResidual times the
-	// tolerance and an estimate within smallEstimate times it stand in for one.
-	smallResidual, smallEstimate = 0.01, 0.1
-	// repairs is how often in a row a plan is tried again with the feasibility cuts
-	// that it has run into.
-	repairs = 20
+	// Each refusal halves the gap aimed at, and multiplies the solvers' tolerances by
+	// tightening, down to tightest. mostRefusals end the decomposition.
+	tightening, tightest, mostRefusals = 0.03, 1e-4, 12
 )
 
-// Begin is the wait-and-see solve, and a plan from the scenarios' mean.
-func (b *bounder) Begin(ctx context.Context) error {
-	lower, err := b.method.WaitAndSee(ctx)
-	if err != nil {
-		return err
-	}
-	if b.lower = lower; math.IsInf(lower, -1) && b.settled == nil {
-		if err := b.seekRay(ctx); err != nil {
-			return err
-		}
-	}
-	if _, err := b.Absorb(0); err != nil {
-		return err
-	}
-	if err := b.benders.Evaluate(ctx); err != nil {
-		return err
-	}
-	return b.method.ChoosePenalty(b.found.Upper)
+// target returns the distance between the claimed bounds at which to audit them, in the form's units.
+func (b *bounder) target() float64 {
+	f := b.form
+	width := b.record.allowed(min(b.record.Upper, f.CostScale*b.found.Upper)) / f.CostScale
+	return auditMargin * max(math.Ldexp(width, -b.refusals), constantMargin*staged.Rounding*math.Abs(f.Constant))
 }
-
-func (b *bounder) Absorb(float64) (outlook engine.Outlook, err error) {
-	h := b.method
-	if h.Cuts != nil {
-		err = b.benders.Absorb(h.Cuts)
-	}
-	if math.Abs(h.Value-h.Estimate) <= nearness*max(b.width(), b.Relative*math.Abs(h.Value)) {
-		outlook = engine.Near
-	}
-	return outlook, err
-}
-
-func (b *bounder) Evaluate(ctx context.Context) error {
-	for range repairs {
-		if err := b.benders.Evaluate(ctx); err != nil {
-			return err
-		}
-		if b.benders.Feasible() || !b.found.Learnt || b.found.Conflict != nil {
-			break
-		}
-	}
-	if b.found.Conflict != nil || b.Findings().Closed {
-		return nil
-	}
-	lower, err := b.method.Bound(ctx)
-	if err == nil && math.IsInf(lower, -1) {
-		// The prices leave some scenario unbounded. The plans evaluated so far may still prove a bound.
-		err = b.benders.Bound(ctx)
-		lower = b.found.Lower
-	}
-	b.lower = max(b.lower, lower)
-	return err
-}
-
-func (b *bounder) Round(ctx context.Context, _ float64) (engine.Round, error) {
-	b.found.Raise(b.lower)
-	width := b.width()
-	if b.settled != nil {
-		width = 0
-	}
-	evaluated, err := b.benders.Propose(ctx, width)
-	if err == nil && !b.found.Learnt {
-		err = b.benders.Bound(ctx)
-	}
-	return engine.Round{Evaluated: evaluated, Advanced: b.found.Learnt, By: engine.Cuts}, err
-}
-
-func (b *bounder) TakeOver() bool { return b.cuts }
 
 func (b *bounder) Findings() engine.Findings {
-	f := engine.Findings{Bounds: engine.Bounds{Lower: b.lower, Upper: b.found.Upper}, Work: b.found.Work, NextWork: math.Inf(1)}
-	if b.cuts {
-		f.Raise(b.found.Lower)
-		f.NextWork = 0
-	}
-	if f.Closed = f.Width() <= b.width(); b.settled != nil {
-		f.Closed = b.settled(f.Bounds)
+	f := b.decomposition.Findings()
+	f.Lower, f.Upper = b.form.CostScale*f.Lower, b.form.CostScale*f.Upper
+	f.Raise(max(b.record.Lower, b.record.inherited))
+	f.Offer(b.record.Upper)
+	if f.Closed = b.record.done(); b.whole.due {
+		f.NextWork = math.Inf(-1)
 	}
 	return f
 }
 
-// width returns the distance between the bounds that ends the run.
-func (b *bounder) width() float64 {
-	width := max(b.AbsoluteFor(b.form.CostScale)/b.form.CostScale, constantMargin*staged.Rounding*math.Abs(b.form.Constant))
-	if b.found.Incumbent != nil {
-		width = max(width, b.Relative*math.Abs(b.found.Upper))
+// submit has the decomposition's claims audited, if they are new.
+func (b *bounder) submit() (err error) {
+	claims := b.decomposition.Findings().Bounds
+	if b.audited && claims == b.submitted {
+		return nil
 	}
-	return auditMargin * width
+	b.submitted, b.audited = claims, true
+	var x *parallel.Table
+	var y *certificate.Multipliers
+	if !math.IsInf(claims.Upper, 1) {
+		x = b.decisions(b.found.Incumbent.X)
+	}
+	if b.witness != nil {
+		y, err = b.multipliers(b.witness())
+	}
+	if err == nil {
+		b.sound, err = b.record.submit(b.view, x, y, b.form.CostScale*claims.Lower)
+	}
+	if err != nil || x == nil || b.record.proof != nil {
+		return err
+	}
+	if y, err = b.multipliers(b.form.Weighted(b.found.Incumbent.Dual)); err == nil {
+		b.record.prices, err = b.view.Multipliers(y)
+	}
+	return err
 }
 
-func (b *bounder) Judge(context.Context) (bool, error) {
-	if c := b.found.Conflict; c != nil {
-		return false, engine.Infeasible(b.describe(c))
+func (b *bounder) Judge(ctx context.Context) (bool, error) {
+	claimed, err := b.decomposition.Judge(ctx)
+	if err != nil || b.record.done() {
+		return err == nil, err
 	}
-	f, s := b.Findings(), b.method.State()
-	unprovable := b.bounded && math.IsInf(f.Lower, -1)
-	converged := math.Abs(f.Upper-b.method.Estimate) <= smallEstimate*b.width() && max(s.Primal, s.Dual) <= smallResidual*b.Relative
-	return f.Closed || unprovable && converged, nil
+	if own := b.decomposition.Findings(); !claimed && b.Findings().Width() > b.form.CostScale*b.target() || claimed && !own.Closed {
+		return claimed, b.whole.consider(ctx, b.spent(), b.Findings().Bounds)
+	}
+	if b.audited && b.decomposition.Findings().Bounds == b.submitted && !claimed {
+		return false, b.whole.consider(ctx, b.spent(), b.Findings().Bounds)
+	}
+	if err := b.submit(); err != nil || b.record.done() {
+		return err == nil, err
+	}
+	b.refusals++
+	b.form.Accuracy = max(tightest, tightening*b.form.Accuracy)
+	b.doubt(b.record.Lower/b.form.CostScale, b.sound)
+	if b.whole.insist(b.refusals) || b.refusals < mostRefusals {
+		return false, nil
+	}
+	return false, engine.Breakdown(b.record.refusal())
 }
 
-func (b *bounder) describe(c *benders.Conflict) string {
-	rows := staged.List(c.Rows, b.form.RowName)
-	if len(c.Nodes) == 0 {
-		return "no plan meets the rows " + rows + " over all scenarios"
+func (b *bounder) spent() float64 { return b.method.State().Work + b.found.Work }
+
+func (b *bounder) Round(ctx context.Context, work float64) (engine.Round, error) {
+	if b.whole.due {
+		return engine.Round{Evaluated: true, Advanced: true, By: engine.Whole}, b.whole.advance(ctx)
 	}
-	subject := "the scenarios "
-	if b.form.Last() > 1 {
-		subject = "the scenarios under the nodes "
-	}
-	text := "each scenario is feasible, but no plan suits " + subject + staged.List(c.Nodes, b.form.Tree.Name) + " together"
-	if rows != "" {
-		text += ", given the rows " + rows
-	}
-	return text
+	return b.decomposition.Round(ctx, work)
+}
+
+func (b *bounder) TakeOver() bool {
+	return b.whole.insist(mostRefusals) || b.refusals < mostRefusals && b.decomposition.TakeOver()
 }

@@ -15,15 +15,15 @@ import (
 const (
 	// flat is the cost, in the form's units, that rounding cannot tell from zero.
 	flat = 1e-12
-	// A side solve ends by a test of its own, so these only keep it from going on for ever.
-	sideTolerance, sideIterations = 1e-9, 2000
+	// A side solve ends by a test of its own, so this only keeps it from going on for ever.
+	sideIterations = 2000
 )
 
 // seekRay decides whether a problem with an unbounded scenario is unbounded as a
 // whole: whether it has a plan, and a direction in which all scenarios can move
 // together at a gain. It returns nil if it finds no such direction.
-func (b *bounder) seekRay(ctx context.Context) error {
-	ray, _, err := b.aside(ctx, b.form.Directions(), func(b engine.Bounds) bool {
+func (d *decomposition) seekRay(ctx context.Context) error {
+	ray, _, err := d.aside(ctx, d.form.Directions(), func(b engine.Bounds) bool {
 		return b.Width() <= flat || b.Upper < 0 && b.Gap() <= 1
 	})
 	if err != nil {
@@ -31,14 +31,14 @@ func (b *bounder) seekRay(ctx context.Context) error {
 	}
 	var moving []int
 	if ray.found.Upper < 0 {
-		moving, err = ray.form.Gains(ray.found.Incumbent, b.workers)
+		moving, err = ray.form.Gains(ray.found.Incumbent, d.among)
 	}
 	if err != nil || moving == nil {
-		b.bounded = ray.Findings().Lower >= -flat
+		d.bounded = ray.Findings().Lower >= -flat
 		return err
 	}
-	_, end, err := b.aside(ctx, b.form.Feasibility(), func(b engine.Bounds) bool { return !math.IsInf(b.Upper, 1) })
-	switch reason := "the objective improves without limit along " + staged.List(moving, b.form.VariableName); {
+	_, end, err := d.aside(ctx, d.form.Feasibility(), func(b engine.Bounds) bool { return !math.IsInf(b.Upper, 1) })
+	switch reason := "the objective improves without limit along " + staged.List(moving, d.form.VariableName); {
 	case err != nil:
 		return err
 	case end.Status == splitting.Optimal:
@@ -51,10 +51,15 @@ func (b *bounder) seekRay(ctx context.Context) error {
 }
 
 // aside solves another form with the default method, unobserved, until settled.
-func (b *bounder) aside(ctx context.Context, form *staged.Form, settled func(engine.Bounds) bool) (*bounder, engine.Outcome, error) {
-	other, end, err := run(ctx, form, Settings{
-		Settings: engine.Settings{MaxIterations: sideIterations}, Tolerances: engine.Tolerances{Relative: sideTolerance},
-		Options: hedging.Options{Scheme: hedging.PH{}, Solver: b.Solver},
-	}, b.workers, nil, settled)
-	return other, end, cmp.Or(err, parallel.Agree(b.workers, ctx.Err()))
+func (d *decomposition) aside(ctx context.Context, form *staged.Form, settled func(engine.Bounds) bool) (*decomposition, engine.Outcome, error) {
+	other, err := newDecomposition(form, Settings{Options: hedging.Options{Scheme: hedging.PH{}, Solver: d.kind}}, d.among)
+	if err != nil {
+		return nil, engine.Outcome{}, err
+	}
+	other.settled, other.target = settled, func() float64 { return 0 }
+	end, err := engine.Run(ctx, engine.Job{
+		Method: other.method, Bounder: other, CountRounds: true,
+		Settings: engine.Settings{MaxIterations: sideIterations}, Environment: engine.Environment{Communicator: d.among},
+	})
+	return other, end, cmp.Or(err, parallel.Agree(d.among, ctx.Err()))
 }

@@ -1,15 +1,18 @@
-// Package tree solves a scenario tree by decomposition: it gives the engine a
-// hedging method and nested Benders, both on the problem's staged form.
+// Package tree solves a scenario problem. It restates the problem, gives the engine a
+// hedging method and nested Benders, turns to the whole problem where that is faster,
+// and reports only what an audit against the stated problem lets pass.
 package tree
 
 import (
+	"cmp"
 	"context"
 	"math"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
-	"github.com/phedge/phedge/internal/tree/benders"
+	"github.com/phedge/phedge/internal/tree/certificate"
 	"github.com/phedge/phedge/internal/tree/hedging"
+	"github.com/phedge/phedge/internal/tree/reform"
 	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
@@ -19,76 +22,118 @@ import (
 type Settings struct {
 	engine.Settings
 	engine.Tolerances
+	// The Scheme is nil for the extensive form.
 	hedging.Options
 	NoCuts bool
+	// Bundles is a count or 0, and Escalate allows the whole problem where that is faster.
+	Bundles  int
+	Escalate bool
 }
 
 // Outcome is how a solve ended, in the model's units but as a minimisation.
 type Outcome struct {
 	engine.Outcome
-	// Absolute is the absolute tolerance.
-	Absolute float64
-	// Plan, in the model's own sense, may be nil.
-	Plan           *staged.Plan
-	ExpectedPrices []float64
+	Certified bool
+	// Plan may be nil. With a plan come its Audit and the Multipliers, which prove the
+	// lower bound if there is one.
+	Plan        *parallel.Table
+	Audit       certificate.Audit
+	Multipliers *certificate.Multipliers
 }
 
-// Solve solves a valid problem of at least two stages.
-func Solve(ctx context.Context, p *scenario.Problem, layout scenario.Layout, s Settings, workers *parallel.Workers, checkpoints engine.Checkpoints) (Outcome, error) {
-	form, err := staged.New(p, layout, engine.Environment{Communicator: workers, Checkpoints: checkpoints})
+// solve is one call of Solve.
+type solve struct {
+	Settings
+	workers *parallel.Workers
+	stated  *reform.View
+	record  *record
+}
+
+const scalingHint = "; look for numbers of very different sizes in the model"
+
+// Solve solves a valid problem.
+func Solve(ctx context.Context, p *scenario.Problem, layout scenario.Layout, settings Settings, workers *parallel.Workers, checkpoints engine.Checkpoints) (Outcome, error) {
+	s := &solve{Settings: settings, workers: workers, stated: reform.Stated(p, layout, workers)}
+	s.record = newRecord(s.stated, workers, s.Tolerances)
+	views, err := s.views()
 	if err != nil {
 		return Outcome{}, err
 	}
-	inUnits := func(p engine.Progress) engine.Progress {
-		p.Lower, p.Upper = form.CostScale*p.Lower, form.CostScale*p.Upper
-		return p
-	}
-	if observe := s.Observer; observe != nil {
-		s.Observer = func(p engine.Progress) { observe(inUnits(p)) }
-	}
-	b, end, err := run(ctx, form, s, workers, checkpoints, nil)
-	if err != nil {
+	if views, checkpoints, err = s.resumable(views, checkpoints); err != nil {
 		return Outcome{}, err
 	}
-	o := Outcome{Outcome: end, Absolute: s.AbsoluteFor(form.CostScale)}
-	o.Progress = inUnits(end.Progress)
-	if o.Status == splitting.Infeasible && b.found.Incumbent != nil {
-		o.Status = splitting.NumericalError // The plan refutes it.
-	}
-	if o.Status == splitting.Infeasible || o.Status == splitting.Unbounded {
-		o.Lower = math.Inf(-1)
-		return o, nil
-	}
-	if o.Plan = b.found.Incumbent; o.Plan == nil {
-		return o, nil
-	}
-	if o.Status == splitting.Optimal {
-		if err := b.benders.Reconcile(ctx); err != nil && !parallel.Stopped(err) {
-			return o, err
+	// A restated problem that has no optimum is solved again in plainer terms, which
+	// may mend it, and else gives the reason in the model's own names.
+	var end engine.Outcome
+	for k, view := range views {
+		if s.Scheme == nil || view.Problem.Tree.Stages() == 1 {
+			end, err = s.solveExtensive(ctx, view)
+		} else {
+			end, err = s.decompose(ctx, view, checkpoints)
+			s.Earlier = end.Iterations
 		}
+		if err != nil {
+			return Outcome{}, err
+		}
+		if end.Status == splitting.Optimal || engine.StoppedEarly(end.Status) || k+1 < len(views) && views[k+1] == s.stated && end.Status != splitting.NumericalError {
+			break
+		}
+		checkpoints = engine.Afresh(checkpoints)
 	}
-	form.Unscale(o.Plan)
-	for k, e := range form.Expected {
-		o.ExpectedPrices = append(o.ExpectedPrices, 0-p.Model.Sense.Sign()*b.found.Prices[k]*form.CostScale/form.ColumnScale[e.Column])
-	}
-	return o, nil
+	return s.outcome(end), nil
 }
 
-// run runs the engine on a form. If settled is not nil, it replaces the tolerances.
-func run(ctx context.Context, form *staged.Form, s Settings, workers *parallel.Workers, checkpoints engine.Checkpoints, settled func(engine.Bounds) bool) (*bounder, engine.Outcome, error) {
-	h, err := hedging.New(form, workers, s.Options)
+// views returns the forms in which to try the problem, from the easiest to the stated one.
+func (s *solve) views() ([]*reform.View, error) {
+	clean := s.stated.WithoutRoundOff()
+	if s.Scheme == nil {
+		return []*reform.View{clean, s.stated}, nil
+	}
+	return []*reform.View{clean}, nil
+}
+
+// outcome lets the record have the last word.
+func (s *solve) outcome(end engine.Outcome) Outcome {
+	r := s.record
+	o := Outcome{Outcome: end}
+	if o.Status == splitting.Infeasible && !math.IsInf(r.Upper, 1) || o.Status == splitting.Unbounded && !math.IsInf(r.Lower, -1) {
+		o.Status = splitting.NumericalError // What has passed the audit refutes it.
+	}
+	if o.Bounds = engine.NoBounds(); o.Status == splitting.Infeasible || o.Status == splitting.Unbounded {
+		return o
+	}
+	o.Bounds, o.Certified = r.Bounds, r.certified()
+	o.Plan, o.Audit, o.Multipliers = r.plan, r.audit, cmp.Or(r.proof, r.prices)
+	switch {
+	case r.done():
+		o.Status, o.Reason = splitting.Optimal, ""
+	case o.Status == splitting.Optimal && math.IsInf(r.Upper, 1):
+		o.Status, o.Reason = splitting.NumericalError, r.refusal()
+	case o.Status != splitting.Optimal:
+		o.Raise(r.inherited)
+	}
+	return o
+}
+
+// decompose runs the engine on a view.
+func (s *solve) decompose(ctx context.Context, view *reform.View, checkpoints engine.Checkpoints) (engine.Outcome, error) {
+	env := engine.Environment{Communicator: s.workers, Checkpoints: checkpoints}
+	form, err := staged.New(view.Problem, view.Layout, env)
 	if err != nil {
-		return nil, engine.Outcome{}, err
+		return engine.Outcome{}, err
 	}
-	b := &bounder{
-		Settings: s, form: form, workers: workers, method: h, settled: settled, lower: math.Inf(-1),
-		benders: benders.New(form, workers, s.Solver, benders.Guide{Centre: h.Centre, Scale: h.Scale, Prices: h.Prices, Allocation: h.Allocation}),
-		cuts:    !s.NoCuts || len(form.Expected) > 0,
+	s.record.costs = form.CostScale
+	d, err := newDecomposition(form, s.Settings, s.workers)
+	if err != nil {
+		return engine.Outcome{}, err
 	}
-	b.found = b.benders.Found()
+	b := &bounder{solve: s, view: view, decomposition: d, whole: s.newWhole(view)}
+	d.target = b.target
 	end, err := engine.Run(ctx, engine.Job{
-		Method: h, Bounder: b, Store: b, CountRounds: true, Settings: s.Settings,
-		Environment: engine.Environment{Communicator: workers, Checkpoints: checkpoints},
+		Method: d.method, Bounder: b, Store: b, BeforeSave: b.submit, CountRounds: true, Settings: s.Settings.Settings, Environment: env,
 	})
-	return b, end, err
+	if err == nil && end.Status != splitting.Infeasible && end.Status != splitting.Unbounded {
+		err = b.submit()
+	}
+	return end, err
 }

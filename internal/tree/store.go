@@ -1,21 +1,100 @@
 package tree
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"hash/crc32"
+	"math"
+	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/reform"
 )
 
+// A checkpoint has the record, in the stated problem's terms, and the decomposition, in
+// those of its view. Format 1 has no record, and its view is the stated problem.
+
+// shape tells views apart whose iterates do not fit each other.
+func shape(view *reform.View) float64 {
+	digest := crc32.NewIEEE()
+	fmt.Fprint(digest, view.Problem.Tree.Nodes(), view.Layout.Variables, view.Layout.Rows, len(view.Problem.Model.Matrix.Value))
+	return float64(digest.Sum32())
+}
+
+// resumable restores the record of a checkpoint, and returns the views from the one
+// that it was saved in. If there is no such view, only the record goes on.
+func (s *solve) resumable(views []*reform.View, c engine.Checkpoints) ([]*reform.View, engine.Checkpoints, error) {
+	if c == nil || !c.Resuming() || s.Scheme == nil {
+		return views, c, nil
+	}
+	r, saved, run := s.record, shape(s.stated), make([]float64, 2)
+	err := errors.Join(engine.ReadVector(c, "tree/run", 0, run), c.Read("record", func(_ int, numbers []float64) error {
+		if len(numbers) != 4 {
+			return errors.New("the checkpoint's record is damaged; run without --resume to start afresh")
+		}
+		saved, r.inherited, r.Lower, r.Upper, r.restored = numbers[0], numbers[1], numbers[2], numbers[3], true
+		return nil
+	}))
+	if err == nil {
+		err = r.restore(c, s.stated)
+	}
+	if err = parallel.Agree(s.workers, err); err != nil {
+		return nil, nil, err
+	}
+	if r.plan != nil {
+		r.audit, err = r.auditor.Audit(r.plan, r.proof)
+	}
+	if k := slices.IndexFunc(views, func(v *reform.View) bool { return shape(v) == saved }); k >= 0 {
+		return views[k:], c, err
+	}
+	s.Earlier = int(run[1])
+	return views, engine.Afresh(c), err
+}
+
+func (r *record) save(put engine.Put, view *reform.View, rank int) {
+	if rank == 0 {
+		put("record", 0, []float64{shape(view), r.inherited, r.Lower, r.Upper})
+	}
+	if !math.IsInf(r.Upper, 1) {
+		engine.PutTable(put, "record/plan", r.plan, rank)
+	}
+	if y := r.proof; y != nil {
+		engine.PutTable(put, "record/rows", y.Rows, rank)
+		engine.PutTable(put, "record/tangents", y.Tangents, rank)
+		if engine.PutVector(put, "record/tail", firstLeaf(y.Rows), y.Tail); rank == 0 {
+			engine.PutVector(put, "record/expected", 0, y.Expected)
+		}
+	}
+}
+
+func firstLeaf(t *parallel.Table) int { return t.Share.Nodes[len(t.Share.Nodes)-1].First }
+
+func (r *record) restore(c engine.Checkpoints, stated *reform.View) (err error) {
+	if !math.IsInf(r.Upper, 1) {
+		r.plan = parallel.NewTable(stated.Share, stated.Layout.Variables)
+		err = engine.ReadTable(c, "record/plan", r.plan)
+	}
+	if r.prices = stated.NewMultipliers(); math.IsInf(r.Lower, -1) {
+		return err
+	}
+	r.proof = r.prices
+	return cmp.Or(err, engine.ReadTable(c, "record/rows", r.proof.Rows), engine.ReadTable(c, "record/tangents", r.proof.Tangents),
+		engine.ReadVector(c, "record/tail", firstLeaf(r.proof.Rows), r.proof.Tail), engine.ReadVector(c, "record/expected", 0, r.proof.Expected))
+}
+
 func (b *bounder) Save(put engine.Put, c engine.Counters, z []float64) {
-	started := 0.0
+	started, rank := 0.0, b.workers.Rank()
 	if z != nil {
 		started = 1
 	}
-	if b.workers.Rank() == 0 {
+	if rank == 0 {
 		b.form.Save(put)
 		put("tree/run", 0, []float64{b.lower, float64(c.Iterations), float64(c.Steps), float64(c.Rounds), started, c.Credit, c.Share})
 	}
+	b.record.save(put, b.view, rank)
 	b.method.Save(put, z)
 	b.benders.Save(put)
 }
@@ -23,11 +102,19 @@ func (b *bounder) Save(put engine.Put, c engine.Counters, z []float64) {
 func (b *bounder) Restore(_ context.Context, from engine.Checkpoints) (c engine.Counters, z []float64, err error) {
 	var n [7]float64
 	if err = engine.ReadVector(from, "tree/run", 0, n[:]); err == nil {
-		b.lower, c.Iterations, c.Steps, c.Rounds, c.Credit, c.Share = n[0], int(n[1]), int(n[2]), int(n[3]), n[5], n[6]
+		c.Iterations, c.Steps, c.Rounds, c.Credit, c.Share = int(n[1]), int(n[2]), int(n[3]), n[5], n[6]
 		z, err = b.method.Restore(from, n[4] > 0)
 	}
 	if err == nil {
 		err = b.benders.Restore(from)
 	}
+	if !b.record.restored {
+		if b.cuts {
+			n[0] = max(n[0], b.found.Lower)
+		}
+		b.record.inherited = b.form.CostScale * n[0]
+	}
+	b.lower = b.record.Lower / b.form.CostScale
+	b.found.Lower = b.lower
 	return c, z, parallel.Agree(b.workers, err)
 }

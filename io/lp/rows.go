@@ -82,6 +82,9 @@ func (p *parser) rightHandSide() (float64, error) {
 	return card.Widen(sign * value), nil
 }
 
+// lostEnd is the error in a range's end that the solvers' tolerances no longer cover.
+const lostEnd = 1e-10
+
 // setRange bounds an inequality on its other side, and reports whether any
 // value lies between the two.
 func setRange(row *model.Row, other float64) bool {
@@ -98,6 +101,12 @@ func setRange(row *model.Row, other float64) bool {
 		row.Relation, row.RHS = mirrored(row.Relation), other
 	case !math.IsInf(width, 1):
 		row.Range = width
+		lower, upper := row.Bounds()
+		// A row keeps one end and the width. Where that would round the other end
+		// off, as in 0.1 ≤ x ≤ 1e17, it keeps the small end.
+		if min(math.Abs(lower-other), math.Abs(upper-other)) > lostEnd*(1+math.Abs(other)) {
+			row.Relation, row.RHS = mirrored(row.Relation), other
+		}
 	}
 	return true
 }

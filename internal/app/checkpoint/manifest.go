@@ -13,7 +13,8 @@ import (
 
 // format is the version of the manifest, of the parts, and of the meaning of
 // the pieces in them.
-const format = 1
+// Format 2 adds a tree's audited record and the proofs of its cuts. Format 1 is still read.
+const format = 2
 
 const (
 	manifestName = "checkpoint.manifest"
@@ -61,13 +62,13 @@ func decodeManifest(file string, text []byte) (*manifest, error) {
 	if _, err := fmt.Sscanf(string(line), "phedge checkpoint %d", &version); err != nil {
 		return nil, damaged(file, "it does not start as one")
 	}
-	if version != format {
+	if version < 1 || version > format {
 		return nil, &fault.Input{
-			File: file, Cause: fmt.Sprintf("the checkpoint has format %d, and this version reads %d", version, format),
+			File: file, Cause: fmt.Sprintf("the checkpoint has format %d, and this version reads up to %d", version, format),
 			Remedy: "resume with the version that wrote it, or " + afresh,
 		}
 	}
-	if string(line)+"\n" != fmt.Sprintf(headline, format, crc32.ChecksumIEEE(body)) {
+	if string(line)+"\n" != fmt.Sprintf(headline, version, crc32.ChecksumIEEE(body)) {
 		return nil, damaged(file, "its checksum is wrong")
 	}
 	var m manifest

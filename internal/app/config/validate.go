@@ -83,7 +83,7 @@ func (c *Config) validateMethod() error {
 		}
 	}
 	switch {
-	case c.Has("bundles") && methods.All[c.Settings.Method].Whole:
+	case c.Settings.Bundles > 1 && methods.All[c.Settings.Method].Whole:
 		return c.Fault("bundles", "method extensive solves the whole problem at once", "remove one of the two")
 	case c.Settings.Bundles > 0 && !c.Stochastic():
 		return c.Fault("bundles", "only scenarios are bundled by number", "give auto or none")

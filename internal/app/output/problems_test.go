@@ -112,7 +112,7 @@ func writeFormula(t testing.TB, p *scenario.Problem, title string, size int) str
 		c := folder.Cluster
 		plan := formula{p.Tree, parallel.ShareOf(p.Tree, c.Rank(), c.Size()), len(p.Stages) / p.Tree.Stages()}
 		run := madeUpResults(title)
-		run.plan = treeTables{report.Tree{Problem: p, Solution: plan, ExpectedPrices: []float64{-7}}}
+		run.plan = treeTables{Tree: report.Tree{Problem: p, Solution: plan, ExpectedPrices: []float64{-7}}}
 		return run.Write(folder)
 	})
 }

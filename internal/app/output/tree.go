@@ -4,11 +4,15 @@ import (
 	"io"
 	"iter"
 	"math"
+	"slices"
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/app/report"
+	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/certificate"
+	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -28,10 +32,14 @@ func Tree(method string, p *scenario.Problem, r *decomposition.TreeResult) *Resu
 			}
 		}
 	}
-	return &Results{Summary: s, plan: treeTables{report.Tree{Problem: p, Solution: r, ExpectedPrices: r.ExpectedPrices}}}
+	return &Results{Summary: s, plan: treeTables{report.Tree{Problem: p, Solution: r, ExpectedPrices: r.ExpectedPrices}, private.Get(r)}}
 }
 
-type treeTables struct{ report.Tree }
+type treeTables struct {
+	report.Tree
+	// proof has the tail's weights and the tangents' points.
+	proof certificate.Multipliers
+}
 
 func (t treeTables) share(cluster parallel.Communicator) ([]table, *report.Plan, error) {
 	p := t.Problem
@@ -41,7 +49,10 @@ func (t treeTables) share(cluster parallel.Communicator) ([]table, *report.Plan,
 	}
 	tables := []table{rows[decisionRow]{outdir.Decisions, t.decisions}, rows[priceRow]{outdir.Prices, t.prices}}
 	if p.Risk != (scenario.Risk{}) {
-		tables = append(tables, rows[costRow]{outdir.Costs, costRows(p.Tree, t.Nodes[len(t.Nodes)-1], t.Solution.Cost)})
+		tables = append(tables, rows[costRow]{outdir.Costs, costRows(p.Tree, t.Nodes[len(t.Nodes)-1], t.Solution.Cost, t.proof.Tail)})
+	}
+	if t.proof.Tangents != nil && len(slices.Concat(staged.Coupled(p)...)) > 0 {
+		tables = append(tables, rows[tangentRow]{outdir.Tangents, t.tangents})
 	}
 	shown, err := t.Describe(cluster)
 	return tables, shown, err
@@ -78,6 +89,28 @@ type costRow struct {
 	Scenario    string   `parquet:"scenario,plain"`
 	Probability float64  `parquet:"probability"`
 	Cost        *float64 `parquet:"cost"`
+	// TailWeight is null unless the CVaR has weight in a solve.
+	TailWeight *float64 `parquet:"tail_weight"`
+}
+
+type tangentRow struct {
+	Node     string  `parquet:"node,dict"`
+	Variable string  `parquet:"variable,dict"`
+	Value    float64 `parquet:"value"`
+}
+
+func (t treeTables) tangents(yield func(tangentRow) bool) {
+	p := t.Problem
+	for stage, variables := range staged.Coupled(p) {
+		names := pick(variables, func(j int) string { return p.Model.Variables[j].Name })
+		for n := t.Nodes[stage].First; n < t.Nodes[stage].End; n++ {
+			for k, value := range t.proof.Tangents.At(stage, n) {
+				if !yield(tangentRow{text(p.Tree.Name(n)), names[k], unsigned(value)}) {
+					return
+				}
+			}
+		}
+	}
 }
 
 func (t treeTables) decisions(yield func(decisionRow) bool) {
@@ -124,12 +157,15 @@ func pick(indices []int, name func(int) string) []string {
 	return names
 }
 
-func costRows(tree *scenario.Tree, leaves parallel.Span, cost func(scenario int) float64) iter.Seq[costRow] {
+func costRows(tree *scenario.Tree, leaves parallel.Span, cost func(scenario int) float64, tail []float64) iter.Seq[costRow] {
 	return func(yield func(costRow) bool) {
 		for leaf := leaves.First; leaf < leaves.End; leaf++ {
 			row := costRow{Scenario: text(tree.Name(leaf)), Probability: tree.Probability(leaf)}
 			if c := cost(leaf - tree.Leaf(0)); !math.IsNaN(c) {
 				row.Cost = new(unsigned(c))
+			}
+			if tail != nil {
+				row.TailWeight = new(unsigned(tail[leaf-leaves.First]))
 			}
 			if !yield(row) {
 				return
@@ -142,5 +178,5 @@ func costRows(tree *scenario.Tree, leaves parallel.Span, cost func(scenario int)
 // each scenario. NaN, a failed scenario, becomes null.
 func WriteCosts(file io.Writer, tree *scenario.Tree, costs []float64) error {
 	leaves := parallel.Span{First: tree.Leaf(0), End: tree.Nodes()}
-	return rows[costRow]{all: costRows(tree, leaves, func(s int) float64 { return costs[s] })}.write(file)
+	return rows[costRow]{all: costRows(tree, leaves, func(s int) float64 { return costs[s] }, nil)}.write(file)
 }

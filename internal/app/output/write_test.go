@@ -55,7 +55,7 @@ func TestTreeFilesOnAnyNumberOfProcesses(t *testing.T) {
 			`{"Node":null,"Stage":null,"Probability":null,"Row":"x budget","Price":-7}`,
 			`{"Node":"x0","Stage":0,"Probability":1,"Row":"x need 0","Price":-0.5}`,
 			`{"Node":"x6","Stage":2,"Probability":0.25,"Row":"x need 2","Price":5.5}`)
-		contains(t, lines[costRow](t, folder, outdir.Costs), 8, `{"Scenario":"x7","Probability":0.125,"Cost":107}`)
+		contains(t, lines[costRow](t, folder, outdir.Costs), 8, `{"Scenario":"x7","Probability":0.125,"Cost":107,"TailWeight":null}`)
 		if size == 1 {
 			page = content(t, folder, outdir.Report)
 		}
@@ -141,7 +141,7 @@ func TestCostsOfAnEvaluation(t *testing.T) {
 	succeed(t, outdir.WriteFile(filepath.Join(folder, "out.parquet"), func(w io.Writer) error {
 		return WriteCosts(w, ladder(t, "x", 2, 1, 2).Tree, []float64{4, math.NaN()})
 	}))
-	contains(t, lines[costRow](t, folder, "out.parquet"), 2, `{"Scenario":"x1","Probability":0.5,"Cost":4}`, `{"Scenario":"x2","Probability":0.5,"Cost":null}`)
+	contains(t, lines[costRow](t, folder, "out.parquet"), 2, `{"Scenario":"x1","Probability":0.5,"Cost":4,"TailWeight":null}`, `{"Scenario":"x2","Probability":0.5,"Cost":null,"TailWeight":null}`)
 }
 
 func TestReportStaysSmall(t *testing.T) {

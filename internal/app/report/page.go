@@ -46,7 +46,7 @@ func Write(w io.Writer, title string, s *results.Summary, history []decompositio
 	p.Verdict, p.Class = verdict(s)
 	progress := section{Title: "Convergence", Charts: progressCharts(history)}
 	if n := len(history); n > 1 && history[n-1].CutRounds > 0 {
-		progress.Text = fmt.Sprintf("Of the iterations, %s priced a plan that the cuts proposed. Only the method's own steps have residuals.", count(history[n-1].CutRounds))
+		progress.Text = fmt.Sprintf("Of the iterations, %s were rounds of Benders cuts. Only the method's own steps have residuals.", count(history[n-1].CutRounds))
 	}
 	switch {
 	case plan == nil:
@@ -63,14 +63,28 @@ func Write(w io.Writer, title string, s *results.Summary, history []decompositio
 	return t.Execute(w, p)
 }
 
-const priceMeaning = "A price is the change in the objective for one more unit on the row's right-hand side."
+// sharpGap is the gap up to which prices are good to about four digits: their error
+// may be as large as the gap's square root.
+const sharpGap = 1e-8
+
+// priceMeaning explains shadow prices, and marks them as rough where they are.
+func priceMeaning(s *results.Summary) string {
+	const meaning = "A shadow price is the change in the objective for one more unit on the row's right-hand side."
+	switch {
+	case s.Gap == nil:
+		return meaning + " These prices are rough: no pair of bounds backs them."
+	case *s.Gap > sharpGap:
+		return meaning + " These prices are rough: the gap fixes the objective, not each price. For exact ones, run with a tolerance of 1e-9."
+	}
+	return meaning
+}
 
 func (plan *Plan) treeSections(s *results.Summary, progress section) []section {
 	first := section{Title: "First-stage decisions", Half: true, Tables: []*table{plan.decisions.show("", "Variable", "largest", 6, meanColumn("Value"))}}
 	columns := []column{placeColumn("Stage"), meanColumn("Mean price"), bindingColumn()}
-	prices := section{Title: "Prices of the scarcest rows", Text: priceMeaning + " A row binds with the probability shown."}
+	prices := section{Title: "Prices of the scarcest rows", Text: priceMeaning(s) + " A row binds with the probability shown."}
 	if len(plan.stages) == 0 {
-		first.Title, prices.Text, prices.Half, columns = "Decisions", priceMeaning, true, []column{meanColumn("Price")}
+		first.Title, prices.Text, prices.Half, columns = "Decisions", priceMeaning(s), true, []column{meanColumn("Price")}
 	}
 	prices.Tables = []*table{
 		plan.prices.show("", "Row", "dearest", 5, columns...),
@@ -114,10 +128,10 @@ func (plan *Plan) laterStages() section {
 func (plan *Plan) blockSections(s *results.Summary, progress section) []section {
 	block := placeColumn("Block")
 	return []section{
-		{Title: "Prices of the scarcest linking rows", Half: true, Tables: []*table{plan.coupling.show("", "Row", "dearest", 5, meanColumn("Price"))}},
+		{Title: "Prices of the scarcest linking rows", Half: true, Text: priceMeaning(s), Tables: []*table{plan.coupling.show("", "Row", "dearest", 5, meanColumn("Price"))}},
 		{Title: "Distribution of " + totalName(s) + " over the blocks", Half: true, Tables: []*table{plan.blocks.show("", "Variables", "largest", 6, block, meanColumn("Total"))}},
 		progress,
 		{Title: "Decisions", Half: true, Tables: []*table{plan.decisions.show("", "Variable", "largest", 6, block, meanColumn("Value"))}},
-		{Title: "Prices of the blocks' own rows", Half: true, Text: priceMeaning, Tables: []*table{plan.prices.show("", "Row", "dearest", 5, block, meanColumn("Price"))}},
+		{Title: "Prices of the blocks' own rows", Half: true, Tables: []*table{plan.prices.show("", "Row", "dearest", 5, block, meanColumn("Price"))}},
 	}
 }

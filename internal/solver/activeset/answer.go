@@ -115,7 +115,7 @@ func (m *Method) certifyInfeasible(sign float64) (proved bool, noise float64) {
 		}
 		s.ReducedCost[j] = z / m.scale[j]
 	}
-	noise = primalTolerance/2 + 25*rounding*size
+	noise = primalTolerance*m.strictness/2 + 25*rounding*size
 	m.run.margin = margin
 	return margin > noise, noise
 }

@@ -69,3 +69,10 @@ func (m *Method) SetProximal(j int, weight, centre float64) {
 		m.proximal = slices.Delete(m.proximal, at, at+1)
 	}
 }
+
+// SetAccuracy multiplies the usual tolerances.
+func (m *Method) SetAccuracy(factor float64) {
+	if factor != m.strictness {
+		m.strictness, m.current.prices = factor, false
+	}
+}

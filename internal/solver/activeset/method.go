@@ -27,6 +27,8 @@ type Method struct {
 	// MaxSuperbasics is the number of free directions beyond which a solve
 	// fails, since their reduced Hessian is dense.
 	MaxSuperbasics int
+	// strictness is the factor on the tolerances.
+	strictness float64
 
 	data
 
@@ -87,7 +89,7 @@ type element struct {
 
 // New returns a method for p. It keeps no reference to what it changes.
 func New(p *qp.Problem) *Method {
-	m := &Method{MaxSuperbasics: 2000, data: newData(p)}
+	m := &Method{MaxSuperbasics: 2000, strictness: 1, data: newData(p)}
 	m.Reset()
 	return m
 }
@@ -97,6 +99,7 @@ func New(p *qp.Problem) *Method {
 func (m *Method) Clone() *Method {
 	return &Method{
 		MaxSuperbasics: m.MaxSuperbasics,
+		strictness:     m.strictness,
 		data:           m.clone(),
 		state:          slices.Clone(m.state),
 		x:              slices.Clone(m.x),

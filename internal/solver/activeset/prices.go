@@ -101,7 +101,7 @@ func (m *Method) correctPrices() (accurate bool) {
 	m.work += int64(work)
 	r := &m.run
 	// Reduced costs cannot be finer than the last bits of the largest terms.
-	r.dualBase = max(dualTolerance*r.costUnit, 4e-16*largest*float64(1+r.round*r.round/4))
+	r.dualBase = max(dualTolerance*m.strictness*r.costUnit, 4e-16*largest*float64(1+r.round*r.round/4))
 	r.dualTolerance = r.dualBase * r.slack
 	m.current.optimal = false
 	for _, j := range m.basis {

@@ -122,9 +122,9 @@ func (m *Method) feasible() bool {
 		}
 	}
 	m.work += int64(2 * m.rows)
-	m.run.primalTolerance = primalTolerance * m.run.slack
+	m.run.primalTolerance = primalTolerance * m.strictness * m.run.slack
 	if worst > m.run.primalTolerance {
-		m.run.primalTolerance = max(primalTolerance, 4*rounding*m.typicalValue()) * m.run.slack
+		m.run.primalTolerance = max(primalTolerance*m.strictness, 4*rounding*m.typicalValue()) * m.run.slack
 	}
 	m.run.primalTolerance = max(m.run.primalTolerance, m.run.excused)
 	return worst <= m.run.primalTolerance

@@ -31,6 +31,8 @@ type batch struct {
 type plane struct {
 	constant float64
 	slope    []float64
+	// evidence is that of the nodes in this process.
+	evidence []*evidence
 }
 
 func (p *plane) at(state []float64) float64 { return p.constant + floats.Dot(p.slope, state) }
@@ -42,6 +44,7 @@ func newBatch(parent, group int, nodes parallel.Span, state int) batch {
 func (p *batch) reset() {
 	p.cost, p.breach, p.optimality.constant = 0, 0, 0
 	clear(p.optimality.slope)
+	p.optimality.evidence = nil
 }
 
 // addOptimalityCut adds a node's tangent, value + slope·(state − at), lowered by the
@@ -65,22 +68,27 @@ func (p *batch) addCost(probability, cost float64) {
 	}
 }
 
-// addAnswer takes what a node's solve says about the cost to come. The solve
-// bounds that cost only if all its estimates have cuts.
-func (p *batch) addAnswer(probability float64, s *qp.Solution, covered bool) {
+// addAnswer takes what the solve of its next node says about the cost to come. The
+// solve bounds that cost only if all its estimates have cuts.
+func (p *batch) addAnswer(st *stage, probability float64, a answer, covered bool) {
+	if p.optimality.evidence == nil {
+		p.optimality.evidence = []*evidence{{first: p.nodes.First, duals: make([]float64, 0, p.nodes.Len()*st.duals())}}
+	}
 	switch {
-	case s.Status == qp.Optimal && covered:
-		p.addOptimalityCut(probability, s.Objective, s.ReducedCost, s.X)
+	case a.Status == qp.Optimal && covered && !math.IsInf(a.Bound, -1):
+		p.addOptimalityCut(probability, a.Bound, a.ReducedCost, a.X)
 	case probability > 0:
 		p.optimality.constant = math.Inf(-1)
+		return
 	}
+	p.optimality.evidence[0].add(st, probability, a.Solution, a.supports)
 }
 
 // addFeasibilityCut takes a feasibility cut if it is violated further than the one in hand.
 func (p *batch) addFeasibilityCut(culprit int, feasibility plane, breach float64) {
 	if breach > p.breach {
 		p.breach, p.culprit = breach, culprit
-		p.feasibility = plane{feasibility.constant, append(p.feasibility.slope[:0], feasibility.slope...)}
+		p.feasibility = feasibility
 	}
 }
 
@@ -89,6 +97,7 @@ func (p *batch) absorb(other *batch) {
 	p.cost += other.cost
 	p.optimality.constant += other.optimality.constant
 	floats.Add(p.optimality.slope, other.optimality.slope)
+	p.optimality.evidence = append(p.optimality.evidence, other.optimality.evidence...)
 	p.addFeasibilityCut(other.culprit, other.feasibility, other.breach)
 }
 

@@ -12,6 +12,7 @@ package benders
 
 import (
 	"context"
+	"math"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
@@ -32,9 +33,10 @@ type Bounder interface {
 	// Bound raises the lower bound to what the cuts prove.
 	Bound(ctx context.Context) error
 	// Absorb adds cuts that were found elsewhere; see [Nested.Absorb].
-	Absorb(cuts []float64) error
-	// Reconcile improves the incumbent's multipliers. No round may follow.
-	Reconcile(ctx context.Context) error
+	Absorb(cuts []float64, duals *parallel.Table) error
+	// Doubt takes back what an audit has refused: the lower bound beyond what did pass,
+	// and the incumbent if it is not sound.
+	Doubt(lower float64, sound bool)
 	Save(put engine.Put)
 	Restore(c engine.Checkpoints) error
 }
@@ -55,6 +57,8 @@ type Findings struct {
 	engine.Bounds
 	// Incumbent is the plan whose cost is Upper, if that is finite.
 	Incumbent *staged.Plan
+	// Witness proves the best lower bound that cuts gave, or is nil.
+	Witness *Witness
 	// Prices is what a unit of each Expected column costs in the lower bound.
 	Prices []float64
 	// Conflict is set once there is a proof that no plan exists.
@@ -85,4 +89,10 @@ func New(f *staged.Form, workers *parallel.Workers, kind solver.Kind, guide Guid
 
 func openFindings(f *staged.Form) Findings {
 	return Findings{Bounds: engine.NoBounds(), Prices: make([]float64, len(f.Expected))}
+}
+
+func (f *Findings) doubt(lower float64, sound bool) {
+	if f.Lower, f.Witness = lower, nil; !sound {
+		f.Upper = math.Inf(1)
+	}
 }

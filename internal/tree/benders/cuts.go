@@ -24,6 +24,8 @@ type node struct {
 	cost           float64
 	state          []float64
 	learnt         bool
+	// serial counts the cuts so far.
+	serial int
 }
 
 // cut describes a row. It bounds a group's estimate from below or, as a feasibility cut,
@@ -31,6 +33,7 @@ type node struct {
 type cut struct {
 	group   int
 	culprit int
+	proof   *proof
 	// idle counts the rounds since the row last had a multiplier.
 	idle int
 	// proves marks the root's cuts that its last bound rests on. They stay until the
@@ -132,7 +135,7 @@ func (st *stage) addOptimalityCut(nd *node, group int, optimality plane) {
 	row := st.row(optimality, float64(st.groups), nd.state)
 	row.Index, row.Value = append(row.Index, int32(st.incoming+st.own+group)), append(row.Value, 1)
 	nd.covered[group] = true
-	nd.add(row, cut{group: group})
+	nd.add(row, nd.newCut(group, 0, optimality))
 }
 
 // addFeasibilityCut adds plane ≤ 0, unless a sibling has just brought the same.
@@ -141,17 +144,22 @@ func (st *stage) addFeasibilityCut(nd *node, g *batch) {
 	for k := len(nd.rows) - 1; k >= 0; k-- {
 		if old := &nd.rows[k]; nd.cuts[k].group == feasibility && sameSlope(old, &row) {
 			if row.Lower > old.Lower {
-				old.Lower, nd.cuts[k], nd.learnt = row.Lower, cut{group: feasibility, culprit: g.culprit}, true
+				old.Lower, nd.cuts[k], nd.learnt = row.Lower, nd.newCut(feasibility, g.culprit, g.feasibility), true
 			}
 			return
 		}
 	}
-	nd.add(row, cut{group: feasibility, culprit: g.culprit})
+	nd.add(row, nd.newCut(feasibility, g.culprit, g.feasibility))
 }
 
 func sameSlope(a, b *qp.Row) bool {
 	return slices.Equal(a.Index, b.Index) &&
 		slices.EqualFunc(a.Value, b.Value, func(u, v float64) bool { return math.Abs(u-v) <= sameNumber*math.Abs(u) })
+}
+
+func (nd *node) newCut(group, culprit int, p plane) cut {
+	nd.serial++
+	return cut{group: group, culprit: culprit, proof: &proof{parts: p.evidence, serial: nd.serial}}
 }
 
 func (nd *node) add(row qp.Row, c cut) {

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
-	"github.com/phedge/phedge/internal/solver/qp"
 )
 
 // expectations is the bounder for rows that hold in expectation, which no node can see
@@ -34,8 +34,8 @@ const (
 	// patience is how many rounds a set of prices gets without yielding a bound.
 	patience = 25
 	// At one set of prices the tree is solved to innerShare of the gap that is left,
-	// or while there is none to firstGap of its cost. Phase I goes down to tolerance.
-	innerShare, firstGap = 0.1, 1e-3
+	// or while there is none to firstGap of its cost. Phase I goes down to the solver's tolerance.
+	innerShare, firstGap, finestPhaseOne = 0.1, 1e-3, 1e-9
 	// A lower bound above provenMiss in phase I is no rounding error.
 	provenMiss = 1e-7
 	// The trust region restarts between leastRestart and 1 when the prices change.
@@ -78,7 +78,7 @@ func (x *expectations) innerWidth(width float64) float64 {
 	case math.IsInf(upper, 1):
 		return 0
 	case x.active == x.phaseOne:
-		return max(tolerance, innerShare*math.Abs(x.active.Upper-x.worth(x.active.Prices)))
+		return max(finestPhaseOne, innerShare*math.Abs(x.active.Upper-x.worth(x.active.Prices)))
 	case math.IsInf(x.Width(), 1):
 		return max(worthwhile*width, firstGap*upper)
 	}
@@ -112,8 +112,11 @@ func (x *expectations) collect(ctx context.Context, trial bool) error {
 				x.Conflict.Rows = append(x.Conflict.Rows, e.Row)
 			}
 		}
-	case m == x.priced && x.Raise(lower):
-		copy(x.Prices, m.Prices)
+	case m == x.priced && m.Witness != nil && (x.Witness == nil || lower > x.Witness.Bound):
+		x.Witness = &Witness{Bound: lower, form: m.form, root: m.Witness.root}
+		if x.Raise(lower) {
+			copy(x.Prices, m.Prices)
+		}
 	}
 	if !trial || !m.Feasible() {
 		return nil
@@ -174,17 +177,8 @@ func (m *Nested) reprice(prices []float64) {
 	copy(m.Prices, prices)
 	m.Bounds, m.root.radius = engine.NoBounds(), max(leastRestart, min(m.root.radius, 1))
 	m.root.reach = min(m.root.reach, 1)
-	for _, st := range m.stages {
-		for k := range st.nodes {
-			nd, bases := &st.nodes[k], []*qp.Basis{&st.bases[k]}
-			if st.number == 0 {
-				bases = m.root.bases()
-			}
-			nd.drop(func(k int) bool { return nd.cuts[k].group != feasibility }, bases)
-			clear(nd.covered)
-			nd.fresh = false
-		}
-	}
+	m.Witness = nil
+	m.dropCuts(func(c cut) bool { return c.group != feasibility })
 }
 
 func (x *expectations) Bound(ctx context.Context) error {
@@ -195,10 +189,14 @@ func (x *expectations) Bound(ctx context.Context) error {
 }
 
 // Absorb takes nothing: a cut holds at one set of prices only.
-func (x *expectations) Absorb([]float64) error { return nil }
+func (x *expectations) Absorb([]float64, *parallel.Table) error { return nil }
 
-// Reconcile leaves the mixture of multipliers as it is.
-func (x *expectations) Reconcile(context.Context) error { return nil }
+func (x *expectations) Doubt(lower float64, sound bool) {
+	x.doubt(lower, sound)
+	if x.priced.Doubt(math.Inf(-1), sound); !sound {
+		x.mixture, x.rounds = mixture{}, 0
+	}
+}
 
 func (x *expectations) Save(put engine.Put) { x.save(put, x.priced.workers.Rank()) }
 

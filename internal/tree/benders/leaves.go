@@ -3,9 +3,11 @@ package benders
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
@@ -76,8 +78,7 @@ func (m *Nested) solveLeaf(ctx context.Context, st *stage, in *staged.Instance, 
 		cost += mending
 	}
 	p.addCost(probability, cost)
-	p.addAnswer(probability, v.Solution, !m.pinned)
-	p.addFeasibilityCut(n, v.feasibility, v.breach)
+	st.report(in, p, n, probability, v, nil, !m.pinned)
 	return nil
 }
 
@@ -113,7 +114,8 @@ func (m *Nested) alongRay(s *qp.Solution) []float64 {
 // Absorb adds cuts that were found elsewhere to the root of a two-stage tree.
 // For each scenario held, cuts has a constant and a slope on the state: a
 // plane below the scenario's second-stage cost. A constant of −Inf gives no cut.
-func (m *Nested) Absorb(cuts []float64) error {
+// The cuts keep the leaves' duals as their proof.
+func (m *Nested) Absorb(cuts []float64, duals *parallel.Table) error {
 	top, st := m.stages[0], m.stages[1]
 	nd, width := &top.nodes[0], 1+st.incoming
 	origin := make([]float64, st.incoming)
@@ -121,6 +123,11 @@ func (m *Nested) Absorb(cuts []float64) error {
 	for k := range st.batches {
 		p := &st.batches[k]
 		p.reset()
+		if p.nodes.Len() > 0 {
+			// A copy, so that one cut does not keep the whole table alive.
+			own := slices.Clone(duals.Data[duals.Offset(1, p.nodes.First):][:p.nodes.Len()*st.duals()])
+			p.optimality.evidence = []*evidence{{first: p.nodes.First, duals: own}}
+		}
 		for n := p.nodes.First; n < p.nodes.End; n++ {
 			if probability := m.form.Tree.Conditional(n); probability > 0 {
 				cut := cuts[(n-st.span.First)*width:][:width]

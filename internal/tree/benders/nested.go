@@ -6,6 +6,7 @@ import (
 
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
 
@@ -27,6 +28,8 @@ type Nested struct {
 	pinned bool
 	// failures counts the infeasible trial plans in a row.
 	failures int
+	// unproven means that some cuts are from a checkpoint that has no proofs.
+	unproven bool
 }
 
 func newNested(f *staged.Form, workers *parallel.Workers, kind solver.Kind, guide Guide) *Nested {
@@ -144,4 +147,34 @@ func (m *Nested) account() error {
 	err := m.workers.Sum(sums[:])
 	m.Work, m.Learnt = sums[0]+m.root.spent(), m.Learnt || sums[1] > 0
 	return err
+}
+
+// Doubt implements [Bounder].
+func (m *Nested) Doubt(lower float64, sound bool) {
+	m.doubt(lower, sound)
+	m.failures = 0
+	for _, st := range m.stages {
+		for k := range st.nodes {
+			st.nodes[k].fresh = false
+		}
+	}
+	if m.unproven {
+		m.dropCuts(func(cut) bool { return true })
+		m.unproven = false
+	}
+}
+
+// dropCuts removes cuts from all nodes. They must include all optimality cuts.
+func (m *Nested) dropCuts(unwanted func(cut) bool) {
+	for _, st := range m.stages {
+		for k := range st.nodes {
+			nd, bases := &st.nodes[k], []*qp.Basis{&st.bases[k]}
+			if st.number == 0 {
+				bases = m.root.bases()
+			}
+			nd.drop(func(k int) bool { return unwanted(nd.cuts[k]) }, bases)
+			clear(nd.covered)
+			nd.fresh = false
+		}
+	}
 }

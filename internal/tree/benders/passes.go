@@ -119,8 +119,7 @@ func (m *Nested) backward(ctx context.Context, st *stage) error {
 			}
 			probability := m.form.Tree.Conditional(n)
 			p.addCost(probability, cost)
-			p.addAnswer(probability, v.Solution, nd.allCovered())
-			p.addFeasibilityCut(n, v.feasibility, v.breach)
+			st.report(in, p, n, probability, v, nd, nd.allCovered())
 			if v.Status == qp.Optimal {
 				copy(m.trial.Dual.At(st.number, n), v.RowDual)
 			}

@@ -54,9 +54,6 @@ const (
 	// Bounding may take boundShare of all work, and one that takes up to quickBound
 	// is not worth putting off.
 	boundShare, quickBound = 0.1, 1e6
-	// Where the master's terms exceed its value cancelling times over, the solver's
-	// tolerance shows in their sum.
-	cancelling, tolerance = 1e3, 1e-9
 )
 
 func newRoot(top *stage) root {
@@ -103,7 +100,7 @@ func (m *Nested) decideAtRoot(ctx context.Context, b box) (float64, error) {
 			return z > 0 && v.X[j] > d.Lower[j] || z < 0 && v.X[j] < d.Upper[j]
 		})
 		if !r.pressed {
-			m.prove(v.Solution)
+			m.prove(r.step.Instance, v.Solution)
 		}
 	}
 	return radius, nil
@@ -216,7 +213,7 @@ func (m *Nested) takeBound(s *qp.Solution) {
 		m.explain(s)
 	}
 	if s.Status == qp.Optimal && nd.allCovered() {
-		m.prove(s)
+		m.prove(m.root.bound.Instance, s)
 		for k := range nd.cuts {
 			nd.cuts[k].proves = s.RowDual[top.rows+k] != 0
 		}
@@ -224,15 +221,18 @@ func (m *Nested) takeBound(s *qp.Solution) {
 }
 
 // prove takes the optimum of the root's problem as a lower bound.
-func (m *Nested) prove(s *qp.Solution) {
-	terms := 0.0
-	for j, c := range m.root.step.Data.Cost {
-		terms += math.Abs(c * s.X[j])
+func (m *Nested) prove(in *staged.Instance, s *qp.Solution) {
+	top := m.stages[0]
+	supports := top.supports(&top.nodes[0], s)
+	top.reassess(in, &top.nodes[0], s)
+	bound := m.form.Constant + s.Bound
+	if math.IsInf(bound, -1) || m.Witness != nil && bound <= m.Witness.Bound {
+		return
 	}
-	doubt := tolerance * max(0, terms-cancelling*(1+math.Abs(s.Objective)))
-	if m.Raise(m.form.Constant + s.Bound - doubt) {
-		m.Learnt = true
-	}
+	e := &evidence{}
+	e.add(top, 1, s, supports)
+	m.Witness = &Witness{Bound: bound, form: m.form, root: proof{parts: []*evidence{e}}}
+	m.Learnt = m.Raise(bound) || m.Learnt
 }
 
 // explain records why the root is infeasible. With a plan in hand that can only

@@ -33,6 +33,10 @@ type answer struct {
 	*qp.Solution
 	feasibility plane
 	breach      float64
+	// share is the factor on the Farkas certificate in that plane.
+	share float64
+	// supports has the cuts that an inner node's answer to its parent rests on.
+	supports []support
 }
 
 func (v answer) feasible() bool { return v.Status == qp.Optimal || v.Status == qp.Unbounded }
@@ -126,18 +130,18 @@ func (st *stage) readFarkas(in *staged.Instance, s *qp.Solution, state []float64
 		weigh(s.ReducedCost[j], d.Lower[j], d.Upper[j])
 		crossed = crossed || d.Lower[j] > d.Upper[j]
 	}
-	f, largest := plane{constant, slices.Clone(s.ReducedCost[:st.incoming])}, 0.0
+	f, largest := plane{constant: constant, slope: slices.Clone(s.ReducedCost[:st.incoming])}, 0.0
 	for _, g := range f.slope {
 		largest = max(largest, math.Abs(g))
 	}
 	if crossed || largest == 0 {
-		return answer{Solution: s, feasibility: plane{1, make([]float64, st.incoming)}, breach: 1}
+		return answer{Solution: s, feasibility: plane{constant: 1, slope: make([]float64, st.incoming)}, breach: 1}
 	}
 	f.constant /= largest
 	for k := range f.slope {
 		f.slope[k] /= largest
 	}
-	return answer{Solution: s, feasibility: f, breach: f.at(state)}
+	return answer{Solution: s, feasibility: f, breach: f.at(state), share: 1 / largest}
 }
 
 // box confines a node's linking columns to radius times their scale around a centre.
@@ -194,4 +198,20 @@ func (m *Nested) decide(st *stage, in *staged.Instance, n int, state []float64, 
 		}
 		nd.state[k] = x[j]
 	}
+}
+
+// report adds a node's answer to its batch. An inner node comes with its cuts.
+func (st *stage) report(in *staged.Instance, p *batch, n int, probability float64, a answer, nd *node, covered bool) {
+	if nd != nil && (a.Status == qp.Optimal && covered || a.Status == qp.Infeasible) {
+		if a.supports = st.supports(nd, a.Solution); a.Status == qp.Optimal {
+			st.reassess(in, nd, a.Solution)
+		}
+	}
+	if a.breach > p.breach {
+		e := &evidence{first: n}
+		e.add(st, a.share, a.Solution, a.supports)
+		a.feasibility.evidence, a.supports = []*evidence{e}, nil
+		p.addFeasibilityCut(n, a.feasibility, a.breach)
+	}
+	p.addAnswer(st, probability, a, covered)
 }

@@ -29,6 +29,8 @@ type stage struct {
 	// outgoing has the columns of the next stage's state, and linking those of
 	// the node's own that are part of it.
 	outgoing, linking []int
+	// coupled has the columns of the form's Coupled.
+	coupled []int
 	// nodes is empty in the last stage.
 	nodes []node
 	// bases has each node's last basis, and seed one to start from without.
@@ -54,6 +56,9 @@ func newStage(f *staged.Form, number, workers int, kind solver.Kind) *stage {
 	st.instances = part.Instances(workers)
 	if number < f.Last() || st.rows > staged.TinyRows {
 		st.bases = make([]qp.Basis, st.span.Len())
+	}
+	for _, j := range f.Coupled[number] {
+		st.coupled = append(st.coupled, part.Column[j])
 	}
 	for _, j := range f.State[number] {
 		from := f.ColumnStage(j)
@@ -127,6 +132,9 @@ func (st *stage) divide(tree *scenario.Tree, above *stage) {
 		}
 	}
 }
+
+// duals returns how many a node has.
+func (st *stage) duals() int { return st.rows + len(st.coupled) }
 
 // fix sets the incoming state.
 func (st *stage) fix(in *staged.Instance, state []float64) {

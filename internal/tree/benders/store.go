@@ -54,8 +54,16 @@ func (m *Nested) Save(put engine.Put) {
 				}
 			}
 			put("cuts/rows", st.span.First+k, data)
+			data = append(data[:0], float64(st.nodes[k].serial))
+			for _, c := range st.nodes[k].cuts {
+				data = append(data, float64(c.proof.serial))
+			}
+			if !m.unproven {
+				put("cuts/serials", st.span.First+k, data)
+			}
 		}
 	}
+	m.saveProofs(put)
 }
 
 var errCuts = errors.New("the checkpoint's cuts do not fit the problem; run without --resume to start afresh")
@@ -67,7 +75,7 @@ func (m *Nested) Restore(c engine.Checkpoints) error {
 		return err
 	}
 	m.root.radius, m.root.reach = radii[0], radii[1]
-	return c.Read("cuts/rows", func(n int, data []float64) error {
+	err := c.Read("cuts/rows", func(n int, data []float64) error {
 		if n < 0 || n >= m.form.Tree.Leaf(0) || len(data) == 0 {
 			return errCuts
 		}
@@ -77,11 +85,30 @@ func (m *Nested) Restore(c engine.Checkpoints) error {
 		}
 		return nil
 	})
+	if err != nil {
+		return err
+	}
+	all := proofs{}
+	m.unproven = true
+	return errors.Join(m.restoreProofs(c, all), c.Read("cuts/serials", func(n int, serials []float64) error {
+		if n < 0 || n >= m.form.Tree.Leaf(0) || len(serials) == 0 {
+			return errCuts
+		}
+		m.unproven = false
+		if st := m.stages[m.form.Tree.Stage(n)]; st.span.Has(n) {
+			nd := &st.nodes[n-st.span.First]
+			nd.serial = int(serials[0])
+			for k := range min(len(nd.cuts), len(serials)-1) {
+				nd.cuts[k].proof = all.of(n, int(serials[1+k]))
+			}
+		}
+		return nil
+	}))
 }
 
 func (st *stage) restoreCuts(nd *node, data []float64) error {
 	for len(data) >= 4 {
-		c, length := cut{group: int(data[0]), culprit: int(data[1])}, int(data[3])
+		c, length := cut{group: int(data[0]), culprit: int(data[1]), proof: &proof{}}, int(data[3])
 		if c.group < feasibility || c.group >= len(nd.covered) || length < 0 || length > (len(data)-4)/2 {
 			return errCuts
 		}

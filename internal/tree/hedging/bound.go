@@ -24,7 +24,7 @@ func (h *Method) Bound(ctx context.Context) (float64, error) {
 		}
 	}
 	for _, shrink := range shrinkings {
-		value, culprit, err := h.pass(ctx, h.linear,
+		value, culprit, err := h.pass(ctx, h.linear, true,
 			func(in *staged.Instance, s int) {
 				first, _ := h.entries(s)
 				for k, j := range h.columns {

@@ -42,6 +42,9 @@ type Method struct {
 	// Cuts has, after a pass over a two-stage linear problem, an optimality cut: a plane below
 	// each scenario's second-stage cost: a constant, then a slope on the state.
 	Cuts []float64
+	// Duals has the scenarios' multipliers in the last pass that gave a bound or Cuts,
+	// summed at each node. No later pass changes the table.
+	Duals *parallel.Table
 	// Prices has the last step's price on each Expected column.
 	Prices []float64
 	// Allocation has, scenario by scenario, values for those columns that meet their limits.

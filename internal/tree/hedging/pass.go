@@ -15,7 +15,7 @@ type passes struct {
 	// Proximal solves and the bound's linear ones have their own warm starts.
 	proximal, linear []qp.Basis
 	seed             qp.Basis
-	// retired is the work that the present instances does not count.
+	// retired is the work that the present instances do not count.
 	retired int64
 	stepped bool
 }
@@ -37,11 +37,13 @@ type (
 )
 
 // pass solves every scenario. It returns their weighted value and the first
-// scenario, counted over all processes, that ended the pass, or −1.
-func (h *Method) pass(ctx context.Context, bases []qp.Basis, add terms, take answer) (value float64, culprit int, err error) {
+// scenario, counted over all processes, that ended the pass, or −1. If it is for
+// a bound or gives Cuts, it makes new Duals.
+func (h *Method) pass(ctx context.Context, bases []qp.Basis, bounds bool, add terms, take answer) (value float64, culprit int, err error) {
 	scenarios := h.leaves.Len()
 	chunks := (scenarios + h.chunk - 1) / h.chunk
 	values, failures := make([]float64, chunks), make([]int, chunks)
+	duals := h.newDualSums(chunks, bounds)
 	err = h.workers.Each(ctx, chunks, func(ctx context.Context, worker, chunk int) error {
 		in := h.instances.Of(worker)
 		in.Load(&h.seed)
@@ -65,11 +67,15 @@ func (h *Method) pass(ctx context.Context, bases []qp.Basis, add terms, take ans
 				failures[chunk] = s
 				break
 			}
+			duals.add(chunk, h.leaves.First+s, solution)
 			sum += h.form.Tree.Probability(h.leaves.First+s) * v
 		}
 		values[chunk] = sum
 		return nil
 	})
+	if err == nil {
+		h.Duals, err = duals.total()
+	}
 	if err != nil {
 		return 0, -1, err
 	}

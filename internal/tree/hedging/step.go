@@ -41,7 +41,7 @@ func (h *Method) Step(ctx context.Context, next, z []float64) error {
 		}
 		h.stepped = true
 	}
-	value, culprit, err := h.pass(ctx, h.proximal, h.augmented,
+	value, culprit, err := h.pass(ctx, h.proximal, false, h.augmented,
 		func(in *staged.Instance, s int, solution *qp.Solution) (float64, bool) {
 			// A scenario can be unbounded here only if it has no weight in the whole.
 			if solution.Status != qp.Optimal && solution.Status != qp.Unbounded {

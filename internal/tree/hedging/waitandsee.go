@@ -18,15 +18,14 @@ func (h *Method) WaitAndSee(ctx context.Context) (float64, error) {
 	if err := h.seedBasis(ctx, h.plain); err != nil {
 		return 0, err
 	}
-	value, culprit, err := h.pass(ctx, h.proximal, h.plain, func(in *staged.Instance, s int, solution *qp.Solution) (float64, bool) {
+	value, culprit, err := h.pass(ctx, h.proximal, true, h.plain, func(in *staged.Instance, s int, solution *qp.Solution) (float64, bool) {
 		if solution.Status != qp.Optimal && solution.Status != qp.Unbounded {
 			return 0, false
 		}
-		cost := h.keep(in, s, solution)
-		if solution.Status == qp.Unbounded && h.weight[s] > leastWeight {
-			cost = math.Inf(-1)
+		if h.keep(in, s, solution); h.weight[s] == leastWeight {
+			return 0, true
 		}
-		return cost, true
+		return solution.Bound, true
 	})
 	if err != nil {
 		return 0, err

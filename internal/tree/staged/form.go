@@ -28,11 +28,16 @@ type Form struct {
 	// State[t] lists the earlier columns that stage t or a later one uses, and
 	// Linking[t] those of stage t itself that a later one uses.
 	State, Linking [][]int
-	Expected       []Expectation
+	// Coupled is the problem's; see [Coupled].
+	Coupled  [][]int
+	Expected []Expectation
 	// In the model's units a variable is ColumnScale times its column, a row is
 	// the form's divided by RowScale, and the cost is CostScale times the form's.
 	ColumnScale, RowScale []float64
 	CostScale             float64
+
+	// Accuracy multiplies the solvers' tolerances. It starts at 1, and may be lowered between solves.
+	Accuracy float64
 
 	columnStage, rowStage []int
 	// quadraticStage is the stage that bears a column's quadratic terms.
@@ -70,7 +75,7 @@ func (e Expectation) Admit(price float64) (admitted, worth float64) {
 func New(p *scenario.Problem, layout scenario.Layout, env engine.Environment) (*Form, error) {
 	cluster := env.Communicator
 	f := &Form{
-		Problem: p, Tree: p.Tree, Share: parallel.ShareOf(p.Tree, cluster.Rank(), cluster.Size()),
+		Accuracy: 1, Problem: p, Tree: p.Tree, Share: parallel.ShareOf(p.Tree, cluster.Rank(), cluster.Size()),
 		Core: *qp.FromModel(p.Model), Constant: p.Model.Sense.Sign() * p.Model.Constant,
 		Columns: cloneLists(layout.Variables), Rows: cloneLists(layout.Rows),
 		columnStage: slices.Clone(p.Stages), rowStage: slices.Clone(layout.RowStages),
@@ -145,7 +150,8 @@ func (f *Form) addExpectations(entries []model.Entry) []model.Entry {
 
 // findLinks works out which columns pass from stage to stage.
 func (f *Form) findLinks() {
-	f.groupQuadratic()
+	f.quadraticStage, _ = quadraticStages(&f.Core.Q, f.columnStage)
+	f.Coupled = Coupled(f.Problem)
 	stages := len(f.Columns)
 	f.State, f.Linking = make([][]int, stages), make([][]int, stages)
 	for j, own := range f.columnStage {
@@ -159,33 +165,6 @@ func (f *Form) findLinks() {
 		}
 		for t := own + 1; t <= reach; t++ {
 			f.State[t] = append(f.State[t], j)
-		}
-	}
-}
-
-// groupQuadratic gives each connected part of Q to its last stage. A part is
-// convex as a whole, while its terms split by stage need not be.
-func (f *Form) groupQuadratic() {
-	f.quadraticStage = slices.Clone(f.columnStage)
-	seen := make([]bool, len(f.columnStage))
-	var group []int
-	for j := range seen {
-		if seen[j] {
-			continue
-		}
-		group, seen[j] = append(group[:0], j), true
-		stage := 0
-		for k := 0; k < len(group); k++ {
-			stage = max(stage, f.columnStage[group[k]])
-			rows, _ := f.Core.Q.Column(group[k])
-			for _, i := range rows {
-				if !seen[i] {
-					group, seen[i] = append(group, int(i)), true
-				}
-			}
-		}
-		for _, instance := range group {
-			f.quadraticStage[instance] = stage
 		}
 	}
 }

@@ -141,6 +141,7 @@ func (in *Instance) Visit(node int) {
 // Run solves the instance. The error is the context's.
 func (in *Instance) Run(ctx context.Context) (*qp.Solution, error) {
 	before := in.Work()
+	in.SetAccuracy(in.part.form.Accuracy)
 	s := in.Solve(ctx)
 	in.Spent += in.Work() - before
 	if s.Status == qp.Stopped || s.Status == qp.Failed {

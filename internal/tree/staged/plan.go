@@ -1,8 +1,15 @@
 package staged
 
-import "github.com/phedge/phedge/internal/parallel"
+import (
+	"slices"
 
-// Plan is a value for each column, and a multiplier for each row, at each node.
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/phedge/phedge/internal/parallel"
+)
+
+// Plan is a value for each column at each node, with the multipliers of the node's own
+// solve. Those prove nothing, and stand in for prices until a lower bound does.
 type Plan struct {
 	X, Dual *parallel.Table
 }
@@ -21,20 +28,26 @@ func (p *Plan) CopyFrom(other *Plan) {
 	copy(p.Dual.Data, other.Dual.Data)
 }
 
-// Unscale turns a plan into the model's units and sense. Auxiliary columns and
-// rows stay at the end of each node's numbers.
-func (f *Form) Unscale(p *Plan) {
-	cost := f.Problem.Model.Sense.Sign() * f.CostScale
+// NewDuals returns zeros for what a lower bound rests on. Each node has its rows'
+// multipliers, and then the values of its Coupled columns, all times its probability.
+func (f *Form) NewDuals() *parallel.Table { return parallel.NewTable(f.Share, f.DualLists()) }
+
+// DualLists returns lists as long as each stage's duals.
+func (f *Form) DualLists() [][]int {
+	lists := make([][]int, len(f.Rows))
+	for stage, rows := range f.Rows {
+		lists[stage] = slices.Concat(rows, f.Coupled[stage])
+	}
+	return lists
+}
+
+// Weighted returns a plan's own multipliers as duals.
+func (f *Form) Weighted(own *parallel.Table) *parallel.Table {
+	duals := f.NewDuals()
 	for stage, nodes := range f.Share.Nodes {
 		for n := nodes.First; n < nodes.End; n++ {
-			x, dual := p.X.At(stage, n), p.Dual.At(stage, n)
-			// Adding zero turns a negative zero into zero.
-			for k, j := range f.Columns[stage] {
-				x[k] = x[k]*f.ColumnScale[j] + 0
-			}
-			for k, i := range f.Rows[stage] {
-				dual[k] = dual[k]*f.RowScale[i]*cost + 0
-			}
+			floats.ScaleTo(duals.At(stage, n)[:len(f.Rows[stage])], f.Tree.Probability(n), own.At(stage, n))
 		}
 	}
+	return duals
 }

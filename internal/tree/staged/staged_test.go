@@ -85,20 +85,3 @@ func TestStateIsWhatLaterStagesUse(t *testing.T) {
 		t.Errorf("state %v, linking %v", f.State, f.Linking)
 	}
 }
-
-func TestAuditOfAPlan(t *testing.T) {
-	p := stock()
-	p.Risk = scenario.Risk{Level: 0.5, Weight: 0.5}
-	layout := p.Layout()
-	x := parallel.NewTable(parallel.ShareOf(p.Tree, 0, 1), layout.Variables)
-	// The scenarios cost 2 and 14, so the mean is 5 and that of the worse half 8.
-	copy(x.Data, []float64{2, 2, 0, 4})
-	a := must(staged.Check(p, layout, parallel.NewWorkers(1, nil), x))
-	if a.Mean != 5 || math.Abs(a.CVaR-8) > 1e-12 || math.Abs(a.Objective-6.5) > 1e-12 || a.Violation != 0 {
-		t.Errorf("got %+v", a)
-	}
-	x.Data[3] = 3 // one short of 6, with terms of 5
-	if a := must(staged.Check(p, layout, parallel.NewWorkers(1, nil), x)); a.Violation != 1./6 {
-		t.Errorf("got %+v", a)
-	}
-}

@@ -1,4 +1,4 @@
-package staged
+package certificate
 
 import (
 	"math"

@@ -1,0 +1,257 @@
+// Package certificate audits a solve's claims against the problem as stated, with
+// no scaling, no auxiliary variables and nothing left out.
+//
+// A plan x proves the upper bound. One set of multipliers y for the rows of all
+// nodes proves the lower bound, by weak duality. As a minimisation it is
+//
+//	Σ q·cost(x) − Σ_rows y·(activity − limit) − Σ_variables gain,
+//
+// where q is the probabilities, or the risk measure's weights, and a variable's gain
+// is what its reduced cost would save on the way to its bound (Neumaier and
+// Shcherbina, 2004). Measuring from the plan keeps large terms from cancelling.
+package certificate
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/staged"
+	"github.com/phedge/phedge/scenario"
+)
+
+// Multipliers prove a lower bound. They are those of the minimisation, and weighted
+// by probability: a positive one presses its row's lower limit.
+type Multipliers struct {
+	Rows *parallel.Table
+	// Expected has those of the rows that hold in expectation.
+	Expected []float64
+	// Tail has, under a risk measure, each held scenario's weight in the CVaR.
+	Tail []float64
+	// Tangents has, for each stage's [staged.Coupled] variables, the point at which
+	// their quadratic terms are replaced by a tangent plane.
+	Tangents *parallel.Table
+}
+
+// NewMultipliers returns zeros for a process's share of a problem.
+func NewMultipliers(p *scenario.Problem, layout scenario.Layout, share parallel.Share) *Multipliers {
+	y := &Multipliers{
+		Rows: parallel.NewTable(share, layout.Rows), Expected: make([]float64, len(p.Expected)),
+		Tangents: parallel.NewTable(share, staged.Coupled(p)),
+	}
+	if p.Risk.Weight > 0 {
+		y.Tail = make([]float64, share.Nodes[p.Tree.Stages()-1].Len())
+	}
+	return y
+}
+
+// Audit is what a plan and multipliers come to.
+type Audit struct {
+	// Costs has the total of each scenario that this process holds, and Objective weighs
+	// Mean and CVaR as the risk measure says. All are in the model's own sense.
+	Costs                 []float64
+	Objective, Mean, CVaR float64
+	// Violation is the largest of any row or bound, relative to 1 + its terms.
+	Violation float64
+	// Bound is the lower bound of the minimisation, or −Inf without multipliers.
+	Bound float64
+	// Saved is what the plan's violations are worth at these multipliers, and Noise
+	// what rounding alone may do to the objective or the bound.
+	Saved, Noise float64
+}
+
+const (
+	// A reduced cost within noiseShare of its terms is the solver's tolerance, and one
+	// within roundingShare the arithmetic's.
+	noiseShare, roundingShare = 1e-9, 1e-13
+	// Such noise, and any reduced cost that leads to no bound, is charged for a move of
+	// reach times the variable's scale. Rounding is charged for the scale itself.
+	reach = 100
+	// noiseMargin times the rounding of a sum's terms covers that of the numbers in them.
+	noiseMargin = 100
+	// The scenarios are walked in at most so many chunks, each with sums of its own.
+	mostChunks = 32
+)
+
+// Reach returns how many times its scale a variable is taken to move on a reduced
+// cost with terms of that size, unless its bound is nearer. It is +Inf if only the bound counts.
+func Reach(reducedCost, terms, distance float64) float64 {
+	switch size := math.Abs(reducedCost); {
+	case size <= roundingShare*terms:
+		return 1
+	case size <= noiseShare*terms || math.IsInf(distance, 1):
+		return reach
+	}
+	return math.Inf(1)
+}
+
+// Auditor audits the claims on one problem.
+type Auditor struct {
+	problem *scenario.Problem
+	layout  scenario.Layout
+	workers *parallel.Workers
+	share   parallel.Share
+	sign    float64
+	// Row i has terms[start[i]:start[i+1]].
+	start []int
+	terms []term
+	// places has, by kind and then by row or variable, the place of a number or −1.
+	places [scenario.Upper + 1][]int32
+	// squares has each variable's own quadratic term, unless it is among the coupled.
+	squares []float64
+	coupled [][]int
+}
+
+// term is a coefficient, whose value is its place's if it has one.
+type term struct {
+	variable, place int32
+	value           float64
+}
+
+// NewAuditor returns the auditor of a valid problem.
+func NewAuditor(p *scenario.Problem, layout scenario.Layout, workers *parallel.Workers) *Auditor {
+	if p.Tree.Stages() == 1 {
+		// The one scenario is the trunk, so a sum would count it in every process.
+		workers = parallel.NewWorkers(1, nil)
+	}
+	m := p.Model
+	a := &Auditor{
+		problem: p, layout: layout, workers: workers, share: parallel.ShareOf(p.Tree, workers.Rank(), workers.Size()), sign: m.Sense.Sign(),
+		squares: make([]float64, len(m.Variables)), coupled: staged.Coupled(p),
+	}
+	for kind := scenario.RHS; kind <= scenario.Upper; kind++ {
+		a.places[kind] = slices.Repeat([]int32{-1}, max(len(m.Variables), len(m.Rows)))
+	}
+	for k, place := range p.Places {
+		if place.Kind != scenario.Coefficient {
+			a.places[place.Kind][place.Row+place.Variable] = int32(k) // One of the two is 0.
+		}
+	}
+	for j := range a.squares {
+		if k := m.Quadratic.Find(j, j); k >= 0 {
+			a.squares[j] = a.sign * m.Quadratic.Value[k]
+		}
+	}
+	for _, j := range slices.Concat(a.coupled...) {
+		a.squares[j] = 0
+	}
+	a.sortTerms()
+	return a
+}
+
+// sortTerms lists the coefficients by row.
+func (a *Auditor) sortTerms() {
+	p, matrix := a.problem, &a.problem.Model.Matrix
+	places := slices.Repeat([]int32{-1}, len(matrix.Index))
+	var absent []int
+	for k, place := range p.Places {
+		if place.Kind != scenario.Coefficient {
+			continue
+		}
+		if at := matrix.Find(place.Row, place.Variable); at >= 0 {
+			places[at] = int32(k)
+		} else {
+			absent = append(absent, k)
+		}
+	}
+	each := func(visit func(row int, t term)) {
+		for j := range len(matrix.Start) - 1 {
+			for at := matrix.Start[j]; at < matrix.Start[j+1]; at++ {
+				visit(int(matrix.Index[at]), term{int32(j), places[at], matrix.Value[at]})
+			}
+		}
+		for _, k := range absent {
+			visit(p.Places[k].Row, term{variable: int32(p.Places[k].Variable), place: int32(k)})
+		}
+	}
+	next := make([]int, len(p.Model.Rows)+2)
+	each(func(row int, _ term) { next[row+2]++ })
+	for i := 2; i < len(next); i++ {
+		next[i] += next[i-1]
+	}
+	a.terms = make([]term, next[len(next)-1])
+	each(func(row int, t term) {
+		a.terms[next[row+1]] = t
+		next[row+1]++
+	})
+	a.start = next
+}
+
+// Audit takes decisions and multipliers in the model's units, either of which may be
+// nil. It first makes the multipliers admissible, in place. Every process must call it.
+func (a *Auditor) Audit(x *parallel.Table, y *Multipliers) (Audit, error) {
+	leaves := a.share.Nodes[len(a.share.Nodes)-1]
+	if err := a.admit(y, leaves); err != nil {
+		return Audit{}, err
+	}
+	result := Audit{Costs: make([]float64, leaves.Len()), Bound: math.Inf(-1)}
+	walks := make([]*walk, max(1, min(mostChunks, leaves.Len())))
+	err := a.workers.Each(context.Background(), len(walks), func(_ context.Context, _, chunk int) error {
+		walks[chunk] = a.newWalk(x, y)
+		first, end := chunk*leaves.Len()/len(walks), (chunk+1)*leaves.Len()/len(walks)
+		walks[chunk].over(leaves.First+first, result.Costs[first:end])
+		return nil
+	})
+	if err != nil {
+		return result, err
+	}
+	w := walks[0]
+	if err := w.merge(walks[1:]); err != nil {
+		return result, err
+	}
+	w.closeExpected()
+	result.Mean, result.Violation = a.sign*w.sums[mean], w.violation()
+	result.Saved, result.Noise = w.sums[saved], noiseMargin*staged.Rounding*w.sums[gross]
+	if y != nil {
+		result.Bound = w.sums[weighted] - w.sums[gap] - w.doubt()
+	}
+	if math.IsNaN(result.Bound) {
+		result.Bound = math.Inf(-1)
+	}
+	result.CVaR, err = tailMean(a.problem, a.workers, leaves, result)
+	result.Objective = result.Mean + a.problem.Risk.Weight*(result.CVaR-result.Mean)
+	return result, err
+}
+
+// admit gives the expected rows' multipliers the signs that their limits allow, and
+// makes the tail's weights a distribution that gives no scenario more than its due.
+func (a *Auditor) admit(y *Multipliers, leaves parallel.Span) error {
+	if y == nil {
+		return nil
+	}
+	for k, i := range a.problem.Expected {
+		lower, upper := a.problem.Model.Rows[i].Bounds()
+		y.Expected[k], _ = pressed(y.Expected[k], lower, upper)
+	}
+	if a.problem.Risk.Weight == 0 {
+		return nil
+	}
+	due := func(k int) float64 { return a.problem.Tree.Probability(leaves.First+k) / (1 - a.problem.Risk.Level) }
+	total := []float64{0}
+	for k, t := range y.Tail {
+		y.Tail[k] = max(0, min(t, due(k)))
+		total[0] += y.Tail[k]
+	}
+	err := a.workers.Sum(total)
+	room := 1/(1-a.problem.Risk.Level) - total[0]
+	for k, t := range y.Tail {
+		if total[0] > 1 {
+			y.Tail[k] /= total[0]
+		} else if room > 0 {
+			y.Tail[k] += (1 - total[0]) * (due(k) - t) / room
+		}
+	}
+	return err
+}
+
+// pressed returns a multiplier with the limit that its sign selects, or zeros if that is absent.
+func pressed(y, lower, upper float64) (kept, limit float64) {
+	if limit = upper; y > 0 {
+		limit = lower
+	}
+	if math.IsInf(limit, 0) {
+		return 0, 0
+	}
+	return y, limit
+}

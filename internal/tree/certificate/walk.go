@@ -1,0 +1,314 @@
+package certificate
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/staged"
+	"github.com/phedge/phedge/model"
+	"github.com/phedge/phedge/scenario"
+)
+
+// The sums of a walk: the mean cost, the cost by the multipliers' weights, the size of
+// the terms of cost and bound, the gaps of rows and variables, and what violations save.
+// Each expected row's mean value, size and right-hand side follow.
+const (
+	mean = iota
+	weighted
+	gross
+	gap
+	saved
+	firstExpected
+	perExpected = 3
+)
+
+// walk goes through a run of scenarios, and visits each node on their paths once.
+type walk struct {
+	*Auditor
+	plan   *parallel.Table
+	y      *Multipliers
+	reader *staged.Reader
+	// path has the present node of each stage, and x and slopes its variables'.
+	path   []visit
+	x      []float64
+	slopes []slope
+	point  []float64
+	// unfinished has the nodes with scenarios in other walks.
+	unfinished []partial
+
+	sums []float64
+	// By variable, over the nodes whose reduced costs are in doubt: their gains up to
+	// the bound, and per unit of scale.
+	toBound, perScale []float64
+	// maxima holds the worst violation, and the sizes by variable, row and term.
+	maxima, variableSize, rowSize, termSize []float64
+}
+
+type visit struct {
+	node int
+	// opens means that the walk holds the node's first scenario, and so counts its rows.
+	opens bool
+	// cost and size are those of the path so far. weight is that of the scenarios below.
+	cost, size, weight float64
+}
+
+// slope is a compensated sum of a reduced cost's terms (Neumaier's), with their size.
+type slope struct{ sum, carry, size float64 }
+
+func (s *slope) add(v float64) {
+	next := s.sum + v
+	part := next - s.sum
+	s.carry += (s.sum - (next - part)) + (v - part)
+	s.sum, s.size = next, s.size+math.Abs(v)
+}
+
+func (a *Auditor) newWalk(plan *parallel.Table, y *Multipliers) *walk {
+	n, rows := len(a.squares), len(a.problem.Model.Rows)
+	w := &walk{
+		Auditor: a, plan: plan, y: y, reader: staged.NewReader(a.problem), path: make([]visit, len(a.coupled)),
+		x: make([]float64, n), slopes: make([]slope, n), point: make([]float64, n),
+	}
+	own := firstExpected + perExpected*len(a.problem.Expected)
+	w.sums, w.maxima = make([]float64, own+2*n), make([]float64, 1+n+rows+len(a.problem.Places))
+	w.toBound, w.perScale = w.sums[own:own+n], w.sums[own+n:]
+	w.variableSize, w.rowSize, w.termSize = w.maxima[1:1+n], w.maxima[1+n:1+n+rows], w.maxima[1+n+rows:]
+	return w
+}
+
+func (w *walk) violation() float64 { return w.maxima[0] }
+
+// over walks the scenarios from a leaf on, and writes their costs.
+func (w *walk) over(leaf int, costs []float64) {
+	tree, last := w.problem.Tree, len(w.path)-1
+	var nodes []int
+	for k := range costs {
+		nodes = tree.Path(leaf+k, nodes)
+		fork := 0
+		for k > 0 && w.path[fork].node == nodes[fork] {
+			fork++
+		}
+		for stage := last; k > 0 && stage >= fork; stage-- {
+			w.leave(stage, true)
+		}
+		for stage, opens := last, true; stage >= fork; stage-- {
+			if stage < last {
+				first, _ := tree.Children(nodes[stage])
+				opens = opens && first == nodes[stage+1]
+			}
+			w.path[stage] = visit{node: nodes[stage], opens: opens}
+		}
+		for stage := fork; stage <= last; stage++ {
+			w.enter(stage)
+		}
+		costs[k] = w.sign*w.endScenario() + 0
+	}
+	for stage, closes := last, true; stage >= 0 && len(costs) > 0; stage-- {
+		if stage < last {
+			_, end := tree.Children(nodes[stage])
+			closes = closes && end-1 == nodes[stage+1]
+		}
+		w.leave(stage, closes)
+	}
+}
+
+// variable returns a variable's cost and bounds, given a node's values.
+func (w *walk) variable(j int, values []float64) (cost, lower, upper float64) {
+	v := &w.problem.Model.Variables[j]
+	cost, lower, upper = v.Cost, v.Lower, v.Upper
+	if k := w.places[scenario.Cost][j]; k >= 0 {
+		cost = values[k]
+	}
+	if k := w.places[scenario.Lower][j]; k >= 0 {
+		lower = values[k]
+	}
+	if k := w.places[scenario.Upper][j]; k >= 0 {
+		upper = values[k]
+	}
+	return w.sign * cost, lower, upper
+}
+
+// decision returns the plan's value, or without a plan the nearest to zero.
+func (w *walk) decision(stage, node, k int, lower, upper float64) float64 {
+	if w.plan == nil {
+		return max(lower, min(upper, 0))
+	}
+	return w.plan.Data[w.plan.Offset(stage, node)+k]
+}
+
+func (w *walk) note(value, lower, upper, size float64) (miss float64) {
+	if value >= lower && value <= upper {
+		return 0
+	}
+	miss = max(lower-value, value-upper)
+	w.maxima[0] = max(w.maxima[0], miss/(1+size))
+	return miss
+}
+
+func (w *walk) enter(stage int) {
+	at := &w.path[stage]
+	at.cost = w.sign * w.problem.Model.Constant
+	if at.size = math.Abs(at.cost); stage > 0 {
+		at.cost, at.size = w.path[stage-1].cost, w.path[stage-1].size
+	}
+	values := w.reader.At(stage, at.node)
+	for k, j := range w.layout.Variables[stage] {
+		cost, lower, upper := w.variable(j, values)
+		x := w.decision(stage, at.node, k, lower, upper)
+		w.x[j], w.slopes[j] = x, slope{}
+		if x != 0 || lower > 0 || upper < 0 {
+			own := x * (cost + w.squares[j]*x/2)
+			at.cost, at.size = at.cost+own, at.size+math.Abs(own)
+			w.variableSize[j] = max(w.variableSize[j], math.Abs(x))
+			w.note(x, lower, upper, math.Abs(x))
+		}
+	}
+	if len(w.coupled[stage]) > 0 {
+		w.addCoupled(stage)
+	}
+	if !at.opens {
+		return
+	}
+	var ys []float64
+	if w.y != nil {
+		ys = w.y.Rows.At(stage, at.node)
+	}
+	for k, i := range w.layout.Rows[stage] {
+		lower, upper := w.row(i, values).Bounds()
+		y, limit := 0.0, 0.0
+		if ys != nil && ys[k] != 0 {
+			y, limit = pressed(ys[k], lower, upper)
+			ys[k] = y
+		}
+		value, size := w.activity(i, values, y)
+		w.addRow(y, value-limit, size, w.note(value, lower, upper, size))
+	}
+}
+
+func (w *walk) addRow(y, slack, size, miss float64) {
+	if y != 0 {
+		w.sums[gap] += y * slack
+		w.sums[gross] += math.Abs(y) * size / noiseMargin
+		w.sums[saved] += math.Abs(y) * miss
+	}
+}
+
+func (w *walk) row(i int, values []float64) model.Row {
+	row := w.problem.Model.Rows[i]
+	if k := w.places[scenario.RHS][i]; k >= 0 {
+		row.RHS = values[k]
+	}
+	return row
+}
+
+// activity returns a row's value and the size of its terms, and charges its variables for y.
+func (w *walk) activity(i int, values []float64, y float64) (value, size float64) {
+	for _, t := range w.terms[w.start[i]:w.start[i+1]] {
+		if t.place >= 0 {
+			if t.value = values[t.place]; math.Abs(t.value) > w.termSize[t.place] {
+				w.termSize[t.place] = math.Abs(t.value)
+			}
+		}
+		v := t.value * w.x[t.variable]
+		if value, size = value+v, size+math.Abs(v); y != 0 {
+			w.slopes[t.variable].add(-y * t.value)
+		}
+	}
+	if size > w.rowSize[i] {
+		w.rowSize[i] = size
+	}
+	return value, size
+}
+
+// addCoupled adds the quadratic terms that join variables to the path's cost, and their
+// tangent plane to the bound. At the plan it lies ½(x − point)ᵀQ(x − point) below them.
+func (w *walk) addCoupled(stage int) {
+	at, group := &w.path[stage], w.coupled[stage]
+	counts, probability := at.opens && w.y != nil, w.problem.Tree.Probability(at.node)
+	for k := 0; counts && k < len(group); k++ {
+		w.point[group[k]] = w.y.Tangents.At(stage, at.node)[k]
+	}
+	for _, j := range group {
+		others, values := w.problem.Model.Quadratic.Column(j)
+		for k, i := range others {
+			q := w.sign * values[k]
+			own := q * w.x[j] * w.x[i] / 2
+			if at.cost, at.size = at.cost+own, at.size+math.Abs(own); counts {
+				w.slopes[j].add(probability * q * w.point[i])
+				w.sums[gap] += probability * q * (w.x[j] - w.point[j]) * (w.x[i] - w.point[i]) / 2
+			}
+		}
+	}
+}
+
+// endScenario returns the cost of the present path.
+func (w *walk) endScenario() float64 {
+	p, last := w.problem, len(w.path)-1
+	at := &w.path[last]
+	probability := p.Tree.Probability(at.node)
+	if at.weight = probability; w.y != nil && p.Risk.Weight > 0 {
+		at.weight = (1-p.Risk.Weight)*probability + p.Risk.Weight*w.y.Tail[at.node-w.share.Nodes[last].First]
+	}
+	w.sums[mean] += probability * at.cost
+	w.sums[weighted] += at.weight * at.cost
+	w.sums[gross] += max(probability, at.weight) * at.size
+	for k := 0; k < len(p.Expected) && probability > 0; k++ {
+		values, y := w.reader.At(last, at.node), 0.0
+		if w.y != nil {
+			y = probability * w.y.Expected[k]
+		}
+		value, size := w.activity(p.Expected[k], values, y)
+		floats.AddScaled(w.sums[firstExpected+perExpected*k:][:perExpected], probability, []float64{value, size, w.row(p.Expected[k], values).RHS})
+	}
+	return at.cost
+}
+
+// leave settles a node's variables, if the walk has seen all its scenarios.
+func (w *walk) leave(stage int, closes bool) {
+	at := w.path[stage]
+	if stage > 0 {
+		w.path[stage-1].weight += at.weight
+	}
+	if w.y == nil {
+		return
+	}
+	if at.opens && closes && (stage >= w.share.Trunk || w.workers.Size() == 1) {
+		w.settle(stage, at.node, at.weight)
+		return
+	}
+	sums := append(make([]float64, 0, partialLength(w.layout, stage)), at.weight)
+	for _, j := range w.layout.Variables[stage] {
+		sums = append(sums, w.slopes[j].sum+w.slopes[j].carry, w.slopes[j].size)
+	}
+	w.unfinished = append(w.unfinished, partial{at.node, sums})
+}
+
+// settle adds the gains of a node's variables, whose slopes lack only their own costs.
+func (w *walk) settle(stage, node int, weight float64) {
+	values := w.reader.At(stage, node)
+	for k, j := range w.layout.Variables[stage] {
+		cost, lower, upper := w.variable(j, values)
+		x, s, curvature := w.decision(stage, node, k, lower, upper), w.slopes[j], weight*w.squares[j]
+		s.add(weight*cost + curvature*x)
+		d := s.sum + s.carry
+		distance := x - lower
+		if d < 0 {
+			distance = upper - x
+		}
+		pull := math.Abs(d)
+		switch {
+		case d == 0 || distance == 0:
+		case curvature > 0:
+			move := min(distance, pull/curvature)
+			w.sums[gap] += move * (pull - curvature*move/2)
+		default:
+			if scales := Reach(d, s.size, distance); math.IsInf(scales, 1) {
+				w.sums[gap] += pull * distance
+			} else {
+				w.toBound[j] += pull * max(distance, 0)
+				w.perScale[j] += pull * scales
+			}
+		}
+	}
+}

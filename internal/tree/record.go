@@ -1,0 +1,93 @@
+package tree
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/certificate"
+	"github.com/phedge/phedge/internal/tree/reform"
+)
+
+// record is the best plan and multipliers that have passed the audit, in the terms
+// of the problem as stated. It outlasts every change of method.
+type record struct {
+	engine.Bounds
+	tolerances engine.Tolerances
+	// costs is the size of a typical cost term.
+	costs   float64
+	auditor *certificate.Auditor
+	sign    float64
+	// plan costs Upper. While that is infinite, it is the last one refused.
+	plan  *parallel.Table
+	audit certificate.Audit
+	// proof proves Lower. Until there is one, prices stands in for it in the results.
+	proof, prices *certificate.Multipliers
+	// inherited is the lower bound of a checkpoint that has no proof of it, and restored
+	// means that the checkpoint had a record.
+	inherited float64
+	restored  bool
+}
+
+// savedShare is the part of the tolerance that a plan's violations may be worth.
+const savedShare = 1e-3
+
+func newRecord(stated *reform.View, workers *parallel.Workers, t engine.Tolerances) *record {
+	return &record{
+		Bounds: engine.NoBounds(), tolerances: t, costs: 1, inherited: math.Inf(-1),
+		auditor: certificate.NewAuditor(stated.Problem, stated.Layout, workers), sign: stated.Problem.Model.Sense.Sign(),
+	}
+}
+
+// allowed returns the distance between the bounds that certifies a plan of that cost.
+func (r *record) allowed(cost float64) float64 {
+	if math.IsInf(cost, 0) {
+		cost = 0
+	}
+	return max(r.tolerances.Relative*math.Abs(cost), r.tolerances.AbsoluteFor(r.costs))
+}
+
+func (r *record) certified() bool {
+	return r.Closed(r.tolerances.Relative, r.tolerances.AbsoluteFor(r.costs))
+}
+
+// done also holds where rounding alone keeps the bounds apart.
+func (r *record) done() bool { return r.certified() || r.Width() <= r.audit.Noise }
+
+// submit audits a view's plan, and its multipliers with the bound that they are claimed
+// to prove. Either may be nil. It reports whether the plan is sound.
+func (r *record) submit(view *reform.View, x *parallel.Table, y *certificate.Multipliers, claimed float64) (sound bool, err error) {
+	if x, err = view.Decisions(x); err != nil {
+		return false, err
+	}
+	if y, err = view.Multipliers(y); err != nil {
+		return false, err
+	}
+	audit, err := r.auditor.Audit(cmp.Or(x, r.plan), cmp.Or(y, r.proof))
+	if err != nil {
+		return false, err
+	}
+	if y != nil && r.Raise(min(claimed, audit.Bound)) {
+		r.proof = y
+	}
+	// A plan below a proven bound owes that to its violations too.
+	slack := func(cost, noise float64) float64 { return max(savedShare*r.allowed(cost), noise) }
+	if r.Lower-r.Upper > slack(r.Upper, r.audit.Noise) {
+		r.Upper = math.Inf(1)
+	}
+	cost := r.sign * audit.Objective
+	sound = audit.Violation <= engine.ViolationLimit && max(audit.Saved, r.Lower-cost) <= slack(cost, audit.Noise)
+	if x != nil && (sound && r.Offer(cost) || math.IsInf(r.Upper, 1)) {
+		r.plan, r.audit = x, audit
+	}
+	return sound, nil
+}
+
+// refusal says why the bounds do not meet, although a solver has found that they do.
+func (r *record) refusal() string {
+	if math.IsInf(r.Upper, 1) {
+		return "rounding errors leave the plan outside a row or bound" + scalingHint
+	}
+	return "rounding errors keep the bounds further apart than the tolerance; choose a wider one"
+}
