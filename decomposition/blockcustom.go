@@ -36,10 +36,10 @@ func (b CustomBlock) build(c *blockCheck) block.Block {
 	return a
 }
 
-func (c *customSolver) Shape() *block.Shape         { return &c.shape }
-func (c *customSolver) Guess(_, _ []float64) error  { return nil }
-func (c *customSolver) Evaluate(block.Point) error  { return nil }
-func (c *customSolver) Violation([]float64) float64 { return 0 }
+func (c *customSolver) Shape() *block.Shape                             { return &c.shape }
+func (c *customSolver) Guess(_, _ []float64) error                      { return nil }
+func (c *customSolver) Evaluate(block.Point) error                      { return nil }
+func (c *customSolver) Violation(_, _ []float64) (worst, saved float64) { return 0, 0 }
 
 func (c *customSolver) Prepare() error {
 	for _, i := range c.block.Rows {

@@ -149,7 +149,11 @@ func TestBlocksClaimNothingFalseAtExtremes(t *testing.T) {
 	hard := map[string][]uint64{"far ends of ranges": {9}, "slack own rows": {18}, "wide bounds": {15, 18}, "faint ray": {211}}
 	for kind := range blockExtremes {
 		solved, solves := 0, 0
-		for _, seed := range append(hard[kind], 0, 1, 2, 3) {
+		seeds := hard[kind]
+		for seed := range 2 * *blockSeeds {
+			seeds = append(seeds, seed)
+		}
+		for _, seed := range seeds {
 			c, ok := extremeCase(t, kind, seed)
 			if !ok {
 				continue

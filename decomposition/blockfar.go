@@ -3,6 +3,8 @@ package decomposition
 import (
 	"math"
 	"slices"
+
+	"github.com/phedge/phedge/internal/block"
 )
 
 // A limit from leastFar on, and farGap times the next smaller one, most likely stands for none.
@@ -25,17 +27,12 @@ func (p *BlockProblem) farLimit() float64 {
 	for _, r := range p.Rows {
 		note(r.Bounds())
 	}
-	for _, b := range p.Blocks {
-		if pointer, ok := b.(*ModelBlock); ok && pointer != nil {
-			b = *pointer
+	for b := range p.models {
+		for _, r := range b.Model.Rows {
+			note(r.Bounds())
 		}
-		if b, ok := b.(ModelBlock); ok && b.Model != nil {
-			for _, r := range b.Model.Rows {
-				note(r.Bounds())
-			}
-			for _, v := range b.Model.Variables {
-				note(v.Lower, v.Upper)
-			}
+		for _, v := range b.Model.Variables {
+			note(v.Lower, v.Upper)
 		}
 	}
 	slices.Sort(large)
@@ -46,4 +43,51 @@ func (p *BlockProblem) farLimit() float64 {
 		near = v
 	}
 	return 0
+}
+
+// largestIfRoundOff returns each linking row's largest entry, or nil if no entry of
+// any row is round-off. The blocks have not been checked yet.
+func (p *BlockProblem) largestIfRoundOff() []float64 {
+	linking, found := newEntryRanges(len(p.Rows)), false
+	for b := range p.models {
+		for _, e := range b.Coupling {
+			found = linking.add(e.Row, e.Value) || found
+		}
+		own, a := newEntryRanges(len(b.Model.Rows)), &b.Model.Matrix
+		for k := range min(len(a.Index), len(a.Value)) {
+			found = own.add(int(a.Index[k]), a.Value[k]) || found
+		}
+	}
+	if !found {
+		return nil
+	}
+	return linking.largest
+}
+
+// entryRanges has the least and the largest size of each row's nonzero entries.
+type entryRanges struct{ least, largest []float64 }
+
+func newEntryRanges(rows int) entryRanges {
+	return entryRanges{slices.Repeat([]float64{math.Inf(1)}, rows), make([]float64, rows)}
+}
+
+// add takes an entry, and reports whether its row now has one that is round-off.
+func (r entryRanges) add(row int, value float64) bool {
+	if row < 0 || row >= len(r.least) || value == 0 {
+		return false
+	}
+	r.least[row], r.largest[row] = min(r.least[row], math.Abs(value)), max(r.largest[row], math.Abs(value))
+	return r.least[row] < block.RoundOff*r.largest[row]
+}
+
+// models yields the blocks that have a model.
+func (p *BlockProblem) models(yield func(ModelBlock) bool) {
+	for _, b := range p.Blocks {
+		if pointer, ok := b.(*ModelBlock); ok && pointer != nil {
+			b = *pointer
+		}
+		if b, ok := b.(ModelBlock); ok && b.Model != nil && !yield(b) {
+			return
+		}
+	}
 }

@@ -77,7 +77,7 @@ func (j *blockJob) addSlack(i int, ranged bool) {
 		}
 		m.Variables, coupling = []model.Variable{slack}, []model.Entry{{Row: i, Value: sign}}
 	}
-	shape := block.Shape{Name: "the slack of row " + row.Name, Rows: []int{i}, Signs: []float64{row.Sign}, Far: j.far}
+	shape := block.Shape{Name: "the slack of row " + row.Name, Rows: []int{i}, Signs: []float64{row.Sign}, Omissions: j.omitted}
 	j.form.Blocks = append(j.form.Blocks, block.NewModel(shape, m, coupling, solver.Auto))
 }
 
@@ -85,7 +85,7 @@ func (j *blockJob) newBlock(number int, given Block) (block.Block, error) {
 	if v := reflect.ValueOf(given); given == nil || v.Kind() == reflect.Pointer && v.IsNil() {
 		return nil, &fault.Input{Place: fmt.Sprint("block number ", number), Cause: "it is nil"}
 	}
-	c := &blockCheck{job: j, shape: block.Shape{Name: "block " + nameOrNumber(given.label(), number), Far: j.far}}
+	c := &blockCheck{job: j, shape: block.Shape{Name: "block " + nameOrNumber(given.label(), number), Omissions: j.omitted}}
 	a := given.build(c)
 	if c.cause != "" {
 		return nil, &fault.Input{Place: c.shape.Name, Cause: c.cause}

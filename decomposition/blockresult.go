@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/block/augmented"
 	"github.com/phedge/phedge/internal/parallel"
 )
@@ -46,7 +47,12 @@ type BlockSolution struct {
 	// Last is where the method itself stood when the solve ended. The plan may
 	// come from elsewhere, since an iterate rarely meets the linking rows.
 	Last BlockIterate
+
+	tangent
 }
+
+// tangent has the point at which the proof of the lower bound linearises a model's cost.
+type tangent = private.Field[[]float64]
 
 // BlockIterate is one block's part of an iterate.
 type BlockIterate struct {
@@ -87,6 +93,7 @@ func (j *blockJob) result(from *augmented.Result) (*BlockResult, error) {
 			Usage: part.Plan.Usage, RowPrices: scaled(j.sign, part.Duals),
 			Last: BlockIterate{X: slices.Clone(part.Last.X), Allocation: part.Allocation, Prices: scaled(-j.sign, part.Prices)},
 		}
+		private.Set(&r.Blocks[b].tangent, part.Tangent.X)
 		for k, i := range r.Blocks[b].Rows {
 			used[i] += part.Plan.Usage[k]
 			sharers[i]++
@@ -119,9 +126,13 @@ func (j *blockJob) separate(whole *augmented.Part) ([]*augmented.Part, error) {
 	if err != nil {
 		return nil, err
 	}
+	tangents, err := j.joint.Separate(whole.Tangent, nil)
+	if err != nil {
+		return nil, err
+	}
 	lasts, err := j.joint.Separate(whole.Last, nil)
 	for k, last := range lasts {
-		parts[k] = &augmented.Part{Plan: plans[k].Point, Duals: plans[k].Duals, Last: last.Point}
+		parts[k] = &augmented.Part{Plan: plans[k].Point, Duals: plans[k].Duals, Tangent: tangents[k].Point, Last: last.Point}
 	}
 	return parts, err
 }

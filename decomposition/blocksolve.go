@@ -7,6 +7,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/block/augmented"
+	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -19,9 +20,9 @@ type blockJob struct {
 	// form has a block for each block, and then one for each row's slack that
 	// no block can hold.
 	form augmented.Problem
-	// far is the size from which the blocks leave limits out, or 0. A solve that had to
-	// do without that follows earlier iterations.
-	far     float64
+	// omitted is what the blocks' subproblems leave out. A solve that had to take all
+	// in follows earlier iterations.
+	omitted block.Omissions
 	earlier int
 	// joint stands for all these blocks in the methods of multipliers.
 	joint *block.Joint
@@ -40,13 +41,18 @@ func SolveBlocks(ctx context.Context, p *BlockProblem, s Settings) (*BlockResult
 	}
 	ctx, cancel := base.limit(ctx)
 	defer cancel()
-	// The blocks first do without their far limits. That relaxes the problem, so its lower
-	// bounds hold, and its plans are checked against all limits.
-	j := &blockJob{job: base, problem: p, far: p.farLimit()}
+	// The subproblems first do without far limits and round-off. Plans and bounds are
+	// checked against the problem as stated, but other verdicts are not.
+	j := &blockJob{job: base, problem: p, omitted: block.Omissions{Far: p.farLimit(), Largest: p.largestIfRoundOff()}}
 	r, err := j.solve(ctx)
-	if err == nil && j.far > 0 && (r.Status == splitting.Unbounded || r.Status == splitting.NumericalError) {
+	if err == nil && j.omitted.Relaxed() && (r.Status == splitting.Unbounded || r.Status == splitting.NumericalError ||
+		r.Status == splitting.Infeasible && j.omitted.Largest != nil) {
+		first := r
 		j = &blockJob{job: base, problem: p, earlier: r.Iterations}
-		r, err = j.solve(ctx)
+		if r, err = j.solve(ctx); err == nil && (r.Status == splitting.NumericalError || engine.StoppedEarly(r.Status)) && first.Width() < r.Width() {
+			first.Counters, first.Status, first.Reason = r.Counters, r.Status, r.Reason
+			r = first
+		}
 	}
 	if err != nil {
 		return nil, err

@@ -25,8 +25,9 @@ type Block interface {
 	// Evaluate makes the rest of a point agree with its X, if the block can.
 	Evaluate(p Point) error
 	// Violation is the largest by which x misses the block's own rows and
-	// bounds, relative to 1 + the size of their terms.
-	Violation(x []float64) float64
+	// bounds, relative to 1 + the size of their terms. Saved is what the misses are
+	// worth at the rows' multipliers, which may be nil.
+	Violation(x, duals []float64) (worst, saved float64)
 }
 
 // Shape is what every process knows of a block.
@@ -44,9 +45,20 @@ type Shape struct {
 	Prices, Proves bool
 	// Opaque means that it is no linear or quadratic program.
 	Opaque bool
-	// Far, if not 0, is the size from which a model's subproblems leave its limits out.
-	Far float64
+	Omissions
 }
+
+// Omissions say what a model's subproblems leave out. Plans and bounds are checked against all.
+type Omissions struct {
+	// Far, if not 0, is the size from which limits are left out.
+	Far float64
+	// Largest, if not nil, has each linking row's largest entry. Entries that are
+	// round-off are then left out.
+	Largest []float64
+}
+
+// Relaxed reports whether anything is left out.
+func (o Omissions) Relaxed() bool { return o.Far > 0 || o.Largest != nil }
 
 // Slot returns the place of a linking row in Rows.
 func (s *Shape) Slot(row int) int {

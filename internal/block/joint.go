@@ -171,12 +171,12 @@ func (j *Joint) gather(whole Point, pick func(*Answer) (Point, bool)) {
 }
 
 // Violation implements [Block].
-func (j *Joint) Violation(x []float64) float64 {
-	worst := 0.0
+func (j *Joint) Violation(x, duals []float64) (worst, saved float64) {
 	for _, p := range j.parts {
-		worst = max(worst, p.Violation(p.own(x)))
+		violation, worth := p.Violation(p.own(x), duals[min(p.dual, len(duals)):])
+		worst, saved = max(worst, violation), saved+worth
 	}
-	return worst
+	return worst, saved
 }
 
 // Separate returns each block's share of a joint point and its duals, in the

@@ -11,7 +11,7 @@ func union[A Block](blocks []A) Shape {
 	s := Shape{Name: "the whole problem"}
 	for _, a := range blocks {
 		s.Rows = append(s.Rows, a.Shape().Rows...)
-		s.Far = max(s.Far, a.Shape().Far)
+		s.Omissions = a.Shape().Omissions
 	}
 	slices.Sort(s.Rows)
 	s.Rows = slices.Compact(s.Rows)

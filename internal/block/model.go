@@ -20,6 +20,9 @@ type Model struct {
 	kind     solver.Kind
 	own      *qp.Problem
 	coupling linear
+	// solved and solvedCoupling are these two as the subproblems see them.
+	solved         *qp.Problem
+	solvedCoupling linear
 	// Each kind of subproblem keeps its own warm start.
 	prox, priced, costless solver.Solver
 	matrix                 *mat.SymDense // that prox was built for
@@ -49,6 +52,7 @@ func (m *Model) Prepare() error {
 		}
 	}
 	m.own, m.coupling = qp.FromModel(m.model), newLinear(&m.shape, m.entries)
+	m.solved, m.solvedCoupling = m.omit()
 	return nil
 }
 
@@ -58,7 +62,7 @@ func (m *Model) Guess(x, worth []float64) error {
 	for j := range x {
 		x[j] = max(m.own.Lower[j], min(m.own.Upper[j], 0))
 	}
-	m.coupling.worth(m.own.Cost, worth)
+	m.solvedCoupling.worth(m.own.Cost, worth)
 	return nil
 }
 
@@ -69,28 +73,39 @@ func (m *Model) Evaluate(p Point) error {
 }
 
 func (m *Model) evaluate(p Point) {
+	// A step beyond a bound, however small, could earn a large penalty back.
+	for j, v := range p.X {
+		if v < m.own.Lower[j] {
+			p.X[j] = m.own.Lower[j]
+		} else if v > m.own.Upper[j] {
+			p.X[j] = m.own.Upper[j]
+		}
+	}
 	*p.Cost = m.model.Sense.Sign()*m.model.Constant + m.own.Objective(p.X)
 	m.coupling.apply(p.X, p.Usage, p.Terms)
 }
 
 // Violation implements [Block].
-func (m *Model) Violation(x []float64) float64 {
-	p, worst := m.own, 0.0
+func (m *Model) Violation(x, duals []float64) (worst, saved float64) {
+	p := m.own
 	value, terms := make([]float64, len(p.RowLower)), make([]float64, len(p.RowLower))
 	linear{p.A}.apply(x, value, terms)
 	for i, v := range value {
-		worst = max(worst, max(p.RowLower[i]-v, v-p.RowUpper[i])/(1+terms[i]))
+		miss := max(p.RowLower[i]-v, v-p.RowUpper[i])
+		if worst = max(worst, miss/(1+terms[i])); i < len(duals) && miss > lastDigits*terms[i] {
+			saved += math.Abs(duals[i]) * miss
+		}
 	}
 	for j, v := range x {
 		worst = max(worst, max(p.Lower[j]-v, v-p.Upper[j])/(1+math.Abs(v)))
 	}
-	return worst
+	return worst, saved
 }
 
 // extended returns the block's program with a free variable t_k and a row
 // g_k(x) − t_k ≤, ≥ or = 0 for each linking row, and ½ tᵀ·matrix·t in its cost.
 func (m *Model) extended(matrix *mat.SymDense) *qp.Problem {
-	own, n, rows, k := m.own, m.shape.Variables, m.shape.Duals, len(m.shape.Rows)
+	own, n, rows, k := m.solved, m.shape.Variables, m.shape.Duals, len(m.shape.Rows)
 	p := &qp.Problem{
 		Cost:     slices.Concat(own.Cost, make([]float64, k)),
 		Lower:    slices.Concat(own.Lower, slices.Repeat([]float64{math.Inf(-1)}, k)),
@@ -98,11 +113,7 @@ func (m *Model) extended(matrix *mat.SymDense) *qp.Problem {
 		RowLower: slices.Concat(own.RowLower, make([]float64, k)),
 		RowUpper: slices.Concat(own.RowUpper, make([]float64, k)),
 	}
-	if far := m.shape.Far; far > 0 {
-		leaveOut(p.Lower, p.Upper, far)
-		leaveOut(p.RowLower, p.RowUpper, far)
-	}
-	a := appendEntries(appendEntries(nil, &own.A, 0, 0), &m.coupling.Sparse, rows, 0)
+	a := appendEntries(appendEntries(nil, &own.A, 0, 0), &m.solvedCoupling.Sparse, rows, 0)
 	q := appendEntries(nil, &own.Q, 0, 0)
 	for s, sign := range m.shape.Signs {
 		a = append(a, model.Entry{Row: rows + s, Column: n + s, Value: -1})
@@ -119,15 +130,4 @@ func (m *Model) extended(matrix *mat.SymDense) *qp.Problem {
 		p.Q = model.NewSparse(n+k, q)
 	}
 	return p
-}
-
-func leaveOut(lower, upper []float64, far float64) {
-	for k := range lower {
-		if lower[k] <= -far && upper[k] > -far {
-			lower[k] = math.Inf(-1)
-		}
-		if upper[k] >= far && lower[k] < far {
-			upper[k] = math.Inf(1)
-		}
-	}
 }

@@ -154,7 +154,7 @@ func (s *Smooth) outside() error {
 }
 
 // Violation implements [Block]. Every point is within the box.
-func (s *Smooth) Violation([]float64) float64 { return 0 }
+func (s *Smooth) Violation(_, _ []float64) (worst, saved float64) { return 0, 0 }
 
 // differentiate writes the gradient of weight·f + marginal·g at the last point.
 func (s *Smooth) differentiate(weight float64, gradient, size []float64) {

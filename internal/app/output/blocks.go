@@ -4,6 +4,8 @@ import (
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/app/report"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
 )
@@ -37,7 +39,25 @@ type blockTables struct {
 func (t blockTables) share(cluster parallel.Communicator) ([]table, *report.Plan, error) {
 	t.leader = cluster.Rank() == 0
 	shown, err := t.Describe(cluster)
-	return []table{rows[blockDecisionRow]{outdir.Decisions, t.decisions}, rows[blockPriceRow]{outdir.Prices, t.prices}}, shown, err
+	tables := []table{rows[blockDecisionRow]{outdir.Decisions, t.decisions}, rows[blockPriceRow]{outdir.Prices, t.prices}}
+	for j := range t.Model.Variables {
+		if block.Joins(&t.Model.Quadratic, j) {
+			return append(tables, rows[blockDecisionRow]{outdir.Tangents, t.tangents}), shown, err
+		}
+	}
+	return tables, shown, err
+}
+
+// tangents yields the points of linearisation, for the variables that a quadratic term joins.
+func (t blockTables) tangents(yield func(blockDecisionRow) bool) {
+	for b, solution := range t.Held() {
+		for k, value := range private.Get(solution) {
+			j := t.Partition.Variables[b][k]
+			if block.Joins(&t.Model.Quadratic, j) && !yield(blockDecisionRow{int64(b + 1), text(t.Model.Variables[j].Name), unsigned(value)}) {
+				return
+			}
+		}
+	}
 }
 
 func (t blockTables) decisions(yield func(blockDecisionRow) bool) {

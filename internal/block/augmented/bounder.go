@@ -1,6 +1,7 @@
 package augmented
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -15,15 +16,15 @@ type bounder struct {
 	method *method
 	engine.Bounds
 	judge
+	auditor
 
 	// Sheets: the incumbent, the last Lagrangians' points and rays, the master's plan.
 	incumbent, priced, rays, trial []float64
 	incumbentTotals, pricedTotals  totals
-	// centre has the multipliers of the best lower bound, and centreDuals the
-	// blocks' own multipliers there.
-	centre, centreDuals []float64
-	proposal            []float64 // by row
-	offered, duals      []float64 // by slot, and by blocks' own row
+	// centre has the multipliers of the best lower bound.
+	centre         multipliers
+	proposal       []float64 // by row
+	offered, duals []float64 // by slot, and by blocks' own row
 
 	master *dantzigwolfe.Master
 	groups []group
@@ -49,8 +50,9 @@ const (
 	grant = 1e6
 	// Before the first step the master gets at most precheckRounds, and precheckWork in all.
 	precheckRounds, precheckWork = 50, 50 * grant
-	// A plan may save savedShare of the tolerance by missing the linking rows.
-	savedShare = 0.01
+	// A plan may save savedShare of the tolerance by missing its rows, and
+	// auditedShare at the prices of a later centre.
+	savedShare, auditedShare = 0.01, 0.1
 )
 
 func newBounder(m *method) *bounder {
@@ -58,11 +60,11 @@ func newBounder(m *method) *bounder {
 	m.unbounded = e.unboundedBlock
 	rows := len(e.Rows)
 	sheet := func() []float64 { return make([]float64, e.length.sheet) }
-	e.incumbent, e.incumbentTotals, e.centre = sheet(), newTotals(rows), make([]float64, rows)
+	e.incumbent, e.incumbentTotals, e.centre.prices = sheet(), newTotals(rows), make([]float64, rows)
 	if e.lagrangians {
 		e.priced, e.rays, e.trial, e.pricedTotals = sheet(), sheet(), sheet(), newTotals(rows)
 		e.proposal, e.offered = make([]float64, rows), make([]float64, e.length.slots)
-		e.duals, e.centreDuals = make([]float64, e.length.duals), make([]float64, e.length.duals)
+		e.duals, e.centre.duals, e.centre.points = make([]float64, e.length.duals), make([]float64, e.length.duals), sheet()
 		e.newMaster()
 	}
 	return e
@@ -130,14 +132,18 @@ func (e *bounder) Findings() engine.Findings {
 	return f
 }
 
-// isPlan reports whether a sheet meets the linking rows so closely that what it
-// saves by missing them is nothing beside the tolerance.
+// isPlan reports whether a sheet meets the linking rows closely enough.
 func (e *bounder) isPlan(t *totals) bool {
-	saved := 0.0
+	return e.violation(t) <= feasible && e.saves(t, 0, savedShare)
+}
+
+// saves reports whether a sheet saves at most a share of the tolerance by missing the
+// linking rows, on top of what it has saved otherwise.
+func (e *bounder) saves(t *totals, saved, share float64) bool {
 	for i, r := range e.Rows {
-		saved += math.Abs(e.centre[i]) * r.Excess(t.usage[i])
+		saved += math.Abs(e.centre.prices[i]) * r.Excess(t.usage[i])
 	}
-	return e.violation(t) <= feasible && saved <= savedShare*e.allowed(t)+rounding*e.turnover(t, e.centre)
+	return saved <= share*e.allowed(t)+rounding*e.turnover(t, e.centre.prices)
 }
 
 // offer makes a sheet the incumbent if it is feasible and the cheapest so far.
@@ -145,32 +151,40 @@ func (e *bounder) offer(sheet []float64, t *totals) error {
 	if !e.isPlan(t) || !(e.Constant+t.cost() < e.Upper) {
 		return nil
 	}
-	switch violation, err := e.ownViolation(sheet); {
+	switch own, err := e.ownMisses(sheet, e.centre.duals); {
 	case err != nil:
 		return err
-	case violation <= engine.ViolationLimit:
-		e.Upper = e.Constant + t.cost()
-		copy(e.incumbent, sheet)
-		copy(e.incumbentTotals.all, t.all)
-	case e.Blocks[0].Shape().Far > 0:
-		return engine.Breakdown("a plan passes a limit that was left out")
+	case own.violation > engine.ViolationLimit && e.Blocks[0].Shape().Relaxed():
+		return engine.Breakdown("a plan misses a limit or an entry that was left out")
+	case own.violation > engine.ViolationLimit || !e.saves(t, own.saved, savedShare):
+		return nil
 	}
-	return nil
+	e.Upper, e.audited = e.Constant+t.cost(), false
+	copy(e.incumbent, sheet)
+	copy(e.incumbentTotals.all, t.all)
+	return e.auditIfClosed()
 }
 
-// ownViolation returns the largest violation of a block's own rows and bounds.
-func (e *system) ownViolation(sheet []float64) (float64, error) {
-	worst := []float64{0}
+// misses is the largest violation of a block's own rows and bounds, and what all are worth.
+type misses struct{ violation, saved float64 }
+
+// ownMisses values the misses at the blocks' own multipliers, unless these are nil.
+func (e *system) ownMisses(sheet, duals []float64) (misses, error) {
+	worst, saved := []float64{0}, []float64{0}
 	for k := range e.members {
-		m := &e.members[k]
-		worst[0] = max(worst[0], m.Violation(m.point(sheet).X))
+		m, own := &e.members[k], duals
+		if duals != nil {
+			own = m.duals(duals)
+		}
+		violation, worth := m.Violation(m.point(sheet).X, own)
+		worst[0], saved[0] = max(worst[0], violation), saved[0]+worth
 	}
-	err := e.workers.Max(worst)
-	return worst[0], err
+	err := cmp.Or(e.workers.Max(worst), e.workers.Sum(saved))
+	return misses{worst[0], saved[0]}, err
 }
 
 // absolute returns the absolute tolerance for a plan, and allowed the wider of the two.
-func (e *bounder) absolute(t *totals) float64 { return e.AbsoluteFor(e.turnover(t, e.centre)) }
+func (e *bounder) absolute(t *totals) float64 { return e.AbsoluteFor(e.turnover(t, e.centre.prices)) }
 
 func (e *bounder) allowed(t *totals) float64 {
 	return max(e.Relative*math.Abs(e.Constant+t.cost()), e.absolute(t))

@@ -1,6 +1,7 @@
 package augmented
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -25,7 +26,7 @@ func (e *bounder) pieces(numbers, automatic, iterate []float64) []piece {
 		{"blocks/numbers", 0, numbers, true},
 		{"blocks/automatic", 0, automatic, true},
 		{"blocks/sizes", 0, e.firstSize, true},
-		{"blocks/centre", 0, e.centre, true},
+		{"blocks/centre", 0, e.centre.prices, true},
 		{"blocks/prices", 0, e.common, true},
 		{"blocks/allocation", at.slots, z.Allocation, false},
 		{"blocks/common", at.slots, z.Common, false},
@@ -35,7 +36,7 @@ func (e *bounder) pieces(numbers, automatic, iterate []float64) []piece {
 		{"blocks/first-penalty", at.slots, e.method.firstPenalties, false},
 		{"blocks/iterate", at.sheet, e.iterate, false},
 		{"blocks/best", at.sheet, e.incumbent, false},
-		{"blocks/duals", at.duals, e.centreDuals, false},
+		{"blocks/duals", at.duals, e.centre.duals, false},
 	}
 }
 
@@ -92,7 +93,14 @@ func (e *bounder) rebuild(ctx context.Context) error {
 			return err
 		}
 	}
-	if _, err := e.dual(ctx, e.centre, false); err != nil || e.Scheme == nil {
+	// The points of linearisation are not stored, so the centre's multipliers are found afresh.
+	copy(e.proposal, e.centre.prices)
+	copy(e.centre.points, e.iterate)
+	found, err := e.dual(ctx, e.proposal, false)
+	if err == nil && !found.raised && !math.IsInf(found.bound, -1) {
+		e.recentre(multipliers{e.proposal, e.duals, e.priced})
+	}
+	if err = cmp.Or(err, e.auditIfClosed()); err != nil || e.Scheme == nil {
 		return err
 	}
 	return e.precheck(ctx)

@@ -52,7 +52,7 @@ func (e *bounder) observe() engine.Outlook {
 }
 
 func (e *bounder) Judge(ctx context.Context) (bool, error) {
-	if e.Lower-e.Upper > contradiction*e.turnover(&e.incumbentTotals, e.centre)+rounding*(math.Abs(e.Constant)+e.firstCost) {
+	if e.Lower-e.Upper > contradiction*e.turnover(&e.incumbentTotals, e.centre.prices)+rounding*(math.Abs(e.Constant)+e.firstCost) {
 		e.Lower = math.Inf(-1)
 		return false, engine.Breakdown("a plan is better than the Lagrangian bound allows: " +
 			"some function is not convex, has a wrong gradient, or is not minimised exactly")
@@ -61,7 +61,7 @@ func (e *bounder) Judge(ctx context.Context) (bool, error) {
 	case e.alone:
 		return e.closed(), nil
 	case e.closed():
-		return e.polished(), nil
+		return e.polished()
 	}
 	if err := e.judgeDrift(ctx); err != nil || e.outlook != engine.Settled {
 		return false, err
@@ -76,22 +76,28 @@ func (e *bounder) Judge(ctx context.Context) (bool, error) {
 		return false, engine.Breakdown("the iterates have settled, but at their prices some block is unbounded")
 	}
 	// A feasible plan is the better answer, if it is as cheap as the iterate.
-	e.preferIterate, e.preferCommon = !(e.Upper-e.Constant-e.totals.cost() <= e.allowed(&e.totals)/2), true
-	return true, nil
+	e.preferIterate = !(e.Upper-e.Constant-e.totals.cost() <= e.allowed(&e.totals)/2)
+	return true, e.adoptIterate()
 }
 
 // polished reports whether a solve whose gap has closed may end. If some block is no
 // model, a gap of ε leaves its solution and prices wrong by about √ε, while the
 // iterates soon become accurate and feasible themselves. A tolerance finer than
 // rounding asks for more than bounds can show, too.
-func (e *bounder) polished() bool {
+func (e *bounder) polished() (bool, error) {
 	e.polishUntil = cmp.Or(e.polishUntil, 2*e.steps+polishSteps)
-	s := e.method.state
+	s, upper := e.method.state, e.Upper
 	done := s.Primal <= feasible && s.Dual <= max(rounding, min(feasible, e.Relative)) && e.isPlan(&e.totals)
 	if with := (engine.Bounds{Lower: e.Lower, Upper: e.Constant + e.totals.cost()}); done && with.Closed(e.Relative, e.absolute(&e.incumbentTotals)) {
-		e.Bounds, e.preferIterate, e.preferCommon = with, true, true
+		e.Bounds, e.preferIterate = with, true
+		err := e.adoptIterate()
+		if e.closed() || err != nil {
+			return true, err
+		}
+		e.Upper, e.preferIterate = upper, false
+		return false, nil
 	}
-	return !e.opaque && e.Relative >= rounding || done || e.steps >= e.polishUntil
+	return !e.opaque && e.Relative >= rounding || done || e.steps >= e.polishUntil, nil
 }
 
 // runaway ends a solve whose plans have become absurdly cheap, where rays cannot be had.

@@ -76,9 +76,10 @@ func (e *bounder) minimiseLagrangians(ctx context.Context, prices []float64, cos
 		result.bound -= y * e.Rows[i].RHS
 		terms += math.Abs(y) * (math.Abs(e.Rows[i].RHS) + e.pricedTotals.terms[i])
 	}
-	if result.raised = !costless && e.Raise(e.Constant+result.bound-sumError*terms); result.raised {
-		copy(e.centre, prices)
-		copy(e.centreDuals, e.duals)
+	if !costless {
+		if result.raised, err = e.raise(multipliers{prices, e.duals, e.priced}, e.Constant+result.bound-sumError*terms); err != nil {
+			return result, err
+		}
 	}
 	result.cuts, err = e.collect(e.priced, false)
 	if result.unbounded = math.IsInf(result.bound, -1); err == nil && o.status == block.Ray {

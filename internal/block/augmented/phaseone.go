@@ -36,7 +36,7 @@ func (e *bounder) phaseOne(ctx context.Context, direction []float64) (bool, erro
 	}
 	e.push = cmp.Or(e.push, firstPush)
 	for i, d := range direction {
-		e.proposal[i] = e.centre[i] + e.push*e.firstCost*d/length
+		e.proposal[i] = e.centre.prices[i] + e.push*e.firstCost*d/length
 	}
 	found, err := e.dual(ctx, e.proposal, false)
 	if e.push *= pushGrowth; !found.cuts {

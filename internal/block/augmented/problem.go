@@ -85,6 +85,8 @@ type Result struct {
 type Part struct {
 	Plan  block.Point
 	Duals []float64
+	// Tangent is where the proof of the lower bound linearises the cost.
+	Tangent block.Point
 	// Last is the last subproblem's solution. Allocation and Prices are by slot,
 	// after the update that followed it, and nil for cutting planes.
 	Last               block.Point

@@ -36,7 +36,7 @@ func (e *bounder) solveMaster(ctx context.Context, work float64) (dantzigwolfe.S
 	for i := range sizes {
 		sizes[i] = e.size(t, i)
 	}
-	costs := max(e.turnover(t, e.centre), leastCosts*e.firstCost)
+	costs := max(e.turnover(t, e.centre.prices), leastCosts*e.firstCost)
 	if needed := coarsest*e.incumbentTotals.gross() + e.Width(); needed > 0 {
 		costs = min(costs, needed)
 	}
@@ -104,7 +104,7 @@ func (e *bounder) widens() bool {
 // propose evaluates the point that share of the way from the centre to the master's prices.
 func (e *bounder) propose(ctx context.Context, prices []float64, share float64) (dualValue, error) {
 	for i, y := range prices {
-		e.proposal[i] = y + (1-share)*(e.centre[i]-y)
+		e.proposal[i] = y + (1-share)*(e.centre.prices[i]-y)
 	}
 	e.admissible(e.proposal, e.proposal)
 	return e.dual(ctx, e.proposal, false)

@@ -21,11 +21,15 @@ func Solve(ctx context.Context, p Problem, s Settings, workers *parallel.Workers
 	if err != nil {
 		return nil, err
 	}
-	r := &Result{Outcome: end, Certified: e.closed(), Objective: math.NaN(), Violation: math.NaN()}
+	r := &Result{Outcome: end, Objective: math.NaN(), Violation: math.NaN()}
 	if r.Status == splitting.Infeasible || r.Status == splitting.Unbounded {
-		r.Bounds, r.Certified = engine.NoBounds(), false
+		r.Bounds = engine.NoBounds()
 		return r, nil
 	}
+	if err := e.audit(); err != nil {
+		return nil, err
+	}
+	r.Bounds, r.Certified = e.Bounds, e.closed()
 	if !e.started || e.firstCost == 0 {
 		return r, nil
 	}
@@ -34,12 +38,10 @@ func Solve(ctx context.Context, p Problem, s Settings, workers *parallel.Workers
 
 // describe adds the incumbent to a result, or else the last iterate.
 func (e *bounder) describe(r *Result) error {
-	sheet, prices, duals := e.incumbent, e.centre, e.centreDuals
-	if e.preferIterate || math.IsInf(r.Upper, 1) {
-		sheet = e.iterate
-	}
+	sheet, _ := e.plan()
+	prices, duals, points := e.centre.prices, e.centre.duals, e.centre.points
 	if e.preferCommon || math.IsInf(r.Lower, -1) {
-		prices, duals = e.common, e.method.ownDuals
+		prices, duals, points = e.common, e.method.ownDuals, e.iterate
 	}
 	r.Prices = make([]float64, len(e.Rows))
 	e.admissible(r.Prices, prices)
@@ -49,7 +51,8 @@ func (e *bounder) describe(r *Result) error {
 	}
 	r.Objective = e.Constant + t.cost()
 
-	worst, err := e.ownViolation(sheet)
+	own, err := e.ownMisses(sheet, nil)
+	worst := own.violation
 	for i, row := range e.Rows {
 		worst = max(worst, row.Excess(t.usage[i])/(1+t.terms[i]))
 	}
@@ -61,7 +64,7 @@ func (e *bounder) describe(r *Result) error {
 	r.Parts = make([]*Part, len(e.Blocks))
 	for k := range e.members {
 		m := &e.members[k]
-		part := &Part{Plan: m.point(sheet), Duals: slices.Clip(m.duals(duals)), Last: m.point(e.iterate)}
+		part := &Part{Plan: m.point(sheet), Duals: slices.Clip(m.duals(duals)), Tangent: m.point(points), Last: m.point(e.iterate)}
 		if e.Scheme != nil {
 			part.Allocation, part.Prices = m.slots(z.Allocation), m.slots(e.method.asked)
 		}

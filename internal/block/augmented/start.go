@@ -26,7 +26,7 @@ func (e *bounder) Begin(ctx context.Context) error {
 	if e.WarmStart != nil {
 		e.admissible(e.common, e.WarmStart.Prices)
 	}
-	copy(e.centre, e.common)
+	copy(e.centre.prices, e.common)
 	if e.lagrangians {
 		if _, err := e.dual(ctx, e.common, false); err != nil {
 			return err

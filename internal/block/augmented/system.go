@@ -73,6 +73,7 @@ type member struct {
 	matrix, inverse *mat.SymDense
 	condition       float64 // of the first matrix
 	rescaled        bool    // by the BFGS rule
+	certified       float64 // its part of the last audit
 }
 
 func (m *member) slots(v []float64) []float64 { return v[m.first.slots:m.end.slots:m.end.slots] }

@@ -1,0 +1,235 @@
+package decomposition_test
+
+import (
+	"flag"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
+	"github.com/phedge/phedge/model"
+)
+
+var blockSeeds = flag.Uint64("blockseeds", 2, "how many seeds the tests of blocks in planners' units try")
+
+// planner builds models as planners bring them. Its fields after the first two give
+// them numbers of very different sizes, which do not change the best plan.
+type planner struct {
+	*rand.Rand
+	model.Builder
+	// fine multiplies the cost of unmet demand, and unit all quantities.
+	fine, unit float64
+	// roundOff is put where a row has no entry, and bigM where a variable has no bound.
+	roundOff, bigM float64
+	curvature      float64
+	linking        []int
+}
+
+func (p *planner) between(low, high float64) float64 { return low + (high-low)*p.Float64() }
+
+func (p *planner) variable(upper, cost float64) int {
+	if upper *= p.unit; math.IsInf(upper, 1) && p.bigM > 0 {
+		upper = p.bigM
+	}
+	return p.Variable("", 0, upper, cost)
+}
+
+// row adds a row, with round-off for some of the variables from first to last.
+func (p *planner) row(relation model.Relation, rhs float64, terms []model.Term, first, last int) int {
+	for k := range 3 {
+		j := first + p.IntN(last+1-first)
+		if p.roundOff != 0 && !slices.ContainsFunc(terms, func(t model.Term) bool { return t.Variable == j }) {
+			terms = append(terms, model.Term{Variable: j, Coefficient: p.roundOff * float64(1-k%2*2)})
+		}
+	}
+	return p.Row("", relation, rhs*p.unit, terms...)
+}
+
+// flow sends goods from a source each to three customers, over shared arcs or at a fine.
+func (p *planner) flow(goods int) {
+	const nodes, arcs = 8, 24
+	var ends [arcs][2]int
+	for a := range ends {
+		if ends[a] = [2]int{a % nodes, (a + 1) % nodes}; a >= nodes {
+			ends[a][1] = (a + 1 + p.IntN(nodes-1)) % nodes
+		}
+	}
+	var shared [arcs][]model.Term
+	last := 0
+	for range goods {
+		var net [nodes][]model.Term
+		var supply [nodes]float64
+		route := func(from, to int, cost float64) int {
+			last = p.variable(math.Inf(1), cost)
+			net[from], net[to] = append(net[from], model.Term{Variable: last, Coefficient: 1}), append(net[to], model.Term{Variable: last, Coefficient: -1})
+			return last
+		}
+		for a, e := range ends {
+			shared[a] = append(shared[a], model.Term{Variable: route(e[0], e[1], p.between(1, 20)), Coefficient: 1})
+		}
+		order := p.Perm(nodes)
+		for _, customer := range order[1:4] {
+			route(order[0], customer, 500*p.fine)
+			supply[customer] = -float64(5 + p.IntN(25))
+			supply[order[0]] -= supply[customer]
+		}
+		first := last - arcs - 2
+		for i, terms := range net {
+			p.row(model.Equal, supply[i], terms, first, last)
+		}
+		if p.bigM > 0 {
+			p.Row("", model.AtMost, 0, model.Term{Variable: first, Coefficient: 1}, model.Term{Variable: p.Variable("", 0, 1, 0), Coefficient: -p.bigM})
+		}
+	}
+	room := p.between(50, 400) * float64(goods) / arcs
+	for _, terms := range shared {
+		p.linking = append(p.linking, p.row(model.AtMost, p.between(0.5, 1.5)*room, terms, 0, last))
+	}
+}
+
+// charging fills vehicles' batteries within one feeder's limit, or pays a fine.
+func (p *planner) charging(vehicles int) {
+	const periods = 12
+	var drawn [periods][]model.Term
+	last := -1
+	for range vehicles {
+		arrive, leave := p.IntN(periods/3), periods-p.IntN(periods/3)
+		battery, plug, first, level := p.between(40, 90), p.between(20, 60), last+1, -1
+		for h := arrive; h < leave; h++ {
+			price := (50 + 30*math.Sin(2*math.Pi*float64(h)/periods)) / 4000
+			put, take := p.variable(plug, price+p.between(0, 1e-3)), p.variable(plug, 0.004-price)
+			last = p.variable(battery, 0)
+			terms, stored := []model.Term{{Variable: last, Coefficient: 1}, {Variable: put, Coefficient: -0.23}, {Variable: take, Coefficient: 0.27}}, p.between(0.1, 0.4)*battery
+			if level >= 0 {
+				terms, stored = append(terms, model.Term{Variable: level, Coefficient: -1}), 0
+			}
+			p.row(model.Equal, stored, terms, first, last)
+			drawn[h], level = append(drawn[h], model.Term{Variable: put, Coefficient: 1}, model.Term{Variable: take, Coefficient: -1}), last
+			if p.curvature > 0 {
+				p.Quadratic(put, put, p.curvature)
+				p.Quadratic(take, take, p.curvature)
+				p.Quadratic(put, take, p.curvature*float64(h%2))
+			}
+		}
+		last = p.variable(math.Inf(1), p.fine)
+		p.row(model.AtLeast, 0.8*battery, []model.Term{{Variable: level, Coefficient: 1}, {Variable: last, Coefficient: 1}}, first, last)
+	}
+	room := p.between(120, 300) * float64(vehicles) / periods
+	for _, terms := range drawn {
+		p.linking = append(p.linking, p.row(model.AtMost, room, terms, 0, last))
+	}
+}
+
+var plannerFamilies = map[string]func(*planner, int){"flow": (*planner).flow, "charging": (*planner).charging}
+
+func (p planner) build(t testing.TB, family string, blocks int, seed uint64) blockCase { //nolint:gocritic // each model starts from a copy
+	p.Rand, p.fine, p.unit = rand.New(rand.NewPCG(seed, 6)), max(1, p.fine), max(1, p.unit)
+	plannerFamilies[family](&p, blocks)
+	m, err := p.Model()
+	if err != nil {
+		t.Fatal(err)
+	}
+	return newBlockCase(t, m, p.linking)
+}
+
+// dualBound is the bound that a minimum's result proves by its prices and points of
+// linearisation. It takes each variable to stay within reach.
+func (c blockCase) dualBound(r *decomposition.BlockResult, reach float64) float64 {
+	p := qp.FromModel(c.model)
+	y, at := make([]float64, len(p.RowLower)), make([]float64, len(p.Cost))
+	for k, i := range c.Linking {
+		y[i] = r.Prices[k]
+	}
+	for b, block := range r.Blocks {
+		for k, i := range c.Rows[b] {
+			y[i] = block.RowPrices[k]
+		}
+		for k, j := range c.Variables[b] {
+			at[j] = private.Get(block)[k]
+		}
+	}
+	bound := p.Objective(at)
+	for i, price := range y {
+		if price != 0 {
+			bound += min(price*p.RowLower[i], price*p.RowUpper[i])
+		}
+	}
+	for j, d := range p.Cost {
+		rows, values := p.Q.Column(j)
+		for k, i := range rows {
+			d += values[k] * at[i]
+		}
+		bound -= d * at[j]
+		rows, values = p.A.Column(j)
+		for k, i := range rows {
+			d -= values[k] * y[i]
+		}
+		bound += min(0, d*min(reach, p.Upper[j]))
+	}
+	return bound
+}
+
+func TestBlocksAreCertifiedInPlannersUnits(t *testing.T) {
+	for kind, p := range map[string]planner{
+		"plain": {}, "round-off": {roundOff: 1e-17}, "faint round-off": {roundOff: 1e-30}, "fines": {fine: 1e5}, "large fines": {fine: 2e8},
+		"huge fines": {fine: 2e11}, "big M": {bigM: 1e9}, "large units": {unit: 1e9}, "all": {fine: 1e5, roundOff: 1e-17, bigM: 1e9}, "curved": {curvature: 1e-4},
+	} {
+		for family := range plannerFamilies {
+			for seed := range *blockSeeds {
+				// The optimum is that of the model without the round-off and the big M.
+				blocks := 5 + int(seed%4)*5
+				c, plain := p.build(t, family, blocks, seed), planner{fine: p.fine, curvature: p.curvature}.build(t, family, blocks, seed)
+				c.status, c.optimum = plain.status, plain.optimum*max(1, p.unit)
+				for _, m := range blockMethods[:3] {
+					r := mustSolveBlocks(t, c.Problem, decomposition.Settings{Method: m.method, Workers: 1})
+					slack := 1e-7 * math.Abs(c.optimum)
+					if !r.Certified || r.LowerBound > c.optimum+slack || r.UpperBound < c.optimum-slack {
+						t.Errorf("%s %s, seed %d, %s: want %.10g, got %+v", kind, family, seed, m.name, c.optimum, r.Summary)
+					} else if proved := c.dualBound(r, 1e3*max(1, p.unit)); proved < r.LowerBound-10*slack {
+						t.Errorf("%s %s, seed %d, %s: the prices prove %.10g, not %.10g", kind, family, seed, m.name, proved, r.LowerBound)
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestBlockPricesMatchFiniteDifferences(t *testing.T) {
+	for kind, p := range map[string]planner{"flow": {}, "charging": {}, "curved": {curvature: 1e-4}} {
+		for seed := range *blockSeeds {
+			c := p.build(t, map[bool]string{true: "flow", false: "charging"}[kind == "flow"], 6, seed)
+			const step = 1e-4
+			whole, want := solver.New(qp.FromModel(c.model), solver.ActiveSet), map[int]float64{}
+			for i, row := range c.model.Rows {
+				lower, upper := row.Bounds()
+				var value [3]float64
+				for k, shift := range []float64{-step, step, 0} {
+					whole.SetRowBounds(i, lower+shift, upper+shift)
+					if s := whole.Solve(t.Context()); s.Status == qp.Optimal {
+						value[k] = s.Objective
+					}
+				}
+				if left, right := (value[2]-value[0])/step, (value[1]-value[2])/step; math.Abs(left-right) <= 1e-5*math.Abs(left)+1e-7 {
+					want[i] = (left + right) / 2
+				}
+			}
+			for _, m := range blockMethods[:3] {
+				r := mustSolveBlocks(t, c.Problem, decomposition.Settings{Method: m.method, Tolerance: 1e-9, Workers: 1})
+				rows, prices := slices.Concat(append(c.Rows, c.Linking)...), []float64(nil)
+				for _, block := range r.Blocks {
+					prices = append(prices, block.RowPrices...)
+				}
+				for k, got := range append(prices, r.Prices...) {
+					if price, ok := want[rows[k]]; !r.Certified || len(want) < 5 || ok && math.Abs(got-price) > 1e-4*math.Abs(price)+1e-7 {
+						t.Errorf("%s, seed %d, %s: row %d has the price %g, not %g: %+v", kind, seed, m.name, rows[k], got, price, r.Summary)
+						break
+					}
+				}
+			}
+		}
+	}
+}

@@ -1,0 +1,238 @@
+package block
+
+import (
+	"math"
+	"slices"
+
+	"github.com/phedge/phedge/model"
+)
+
+// Certifier is a block whose bound can be checked by weak duality, with no solver.
+type Certifier interface {
+	// Certify returns the least f + Price·g that a certificate allows.
+	Certify(c Certificate) float64
+	// Repair changes the certificate's Duals where that raises its bound.
+	Repair(c Certificate)
+}
+
+// Certificate is a block's part of the proof of a lower bound.
+type Certificate struct {
+	// Price and RowTerms are by slot: the linking rows' multipliers, and the size of
+	// all blocks' terms in them.
+	Price, RowTerms []float64
+	// Duals are the multipliers of the block's own rows.
+	Duals []float64
+	// X is the plan, which sets the variables' scales. Quadratic terms that join
+	// variables are replaced by their tangent plane at Tangent.
+	X, Tangent []float64
+}
+
+const (
+	// A reduced cost within noise times its terms, or one that leads to no bound, is
+	// followed for noiseReach times the variable's scale. Within lastDigits times its
+	// terms, it is followed for the scale itself.
+	noise, noiseReach, lastDigits = 1e-9, 100, 1e-13
+	// A repair mends at most mostRepairs terms, since each try reads the whole block.
+	mostRepairs = 20
+)
+
+// compensated is a sum that keeps the rounding errors of its products and additions.
+type compensated struct{ high, low, terms float64 }
+
+func (s *compensated) add(a, b float64) {
+	product := float64(a * b)
+	sum := s.high + product
+	part := sum - s.high
+	s.low += math.FMA(a, b, -product) + (s.high - (sum - part)) + (product - part)
+	s.high, s.terms = sum, s.terms+math.Abs(product)
+}
+
+func (s *compensated) addColumn(factor float64, a *model.Sparse, j int, v []float64) {
+	rows, values := a.Column(j)
+	for k, i := range rows {
+		s.add(factor*values[k], v[i])
+	}
+}
+
+func (s *compensated) value() float64 { return s.high + s.low }
+
+// audit is a certificate's bound, with what it falls short of the value at X.
+type audit struct {
+	bound float64
+	// loss is by variable and then by row, and reduced by variable.
+	loss, reduced []float64
+}
+
+// Certify implements [Certifier]. It reads the block as stated, with all its limits and entries.
+func (m *Model) Certify(c Certificate) float64 { return m.audit(c).bound }
+
+func (m *Model) audit(c Certificate) audit {
+	p, n := m.own, len(c.X)
+	a := audit{loss: make([]float64, n+len(c.Duals)), reduced: make([]float64, n)}
+	activity := m.activities(c.X)
+	var bound compensated
+	bound.add(m.model.Sense.Sign(), m.model.Constant)
+	for i, y := range c.Duals {
+		limit := p.RowLower[i]
+		if y < 0 {
+			limit = p.RowUpper[i]
+		}
+		if y == 0 || math.IsInf(limit, 0) {
+			c.Duals[i] = 0
+			continue
+		}
+		slack := activity[i]
+		slack.add(-1, limit)
+		a.loss[n+i] = y * slack.value()
+	}
+	for j, x := range c.X {
+		at, curvature := c.X, 0.0
+		if Joins(&p.Q, j) {
+			at = c.Tangent
+		} else if k := p.Q.Find(j, j); k >= 0 {
+			curvature = p.Q.Value[k]
+		}
+		var d compensated
+		d.addColumn(1, &p.Q, j, at)
+		bound.add(d.value(), x-at[j]/2)
+		d.add(1, p.Cost[j])
+		d.addColumn(1, &m.coupling.Sparse, j, c.Price)
+		bound.add(p.Cost[j], x)
+		rows, values := m.coupling.Column(j)
+		for k, i := range rows {
+			bound.add(values[k]*x, c.Price[i])
+		}
+		d.addColumn(-1, &p.A, j, c.Duals)
+		a.reduced[j] = d.value()
+		slope, room := math.Abs(a.reduced[j]), x-p.Lower[j]
+		if a.reduced[j] < 0 {
+			room = p.Upper[j] - x
+		}
+		switch {
+		case slope == 0:
+			room = 0
+		case curvature > 0:
+			room = min(room, slope/curvature)
+		case room > 0 && slope <= lastDigits*d.terms:
+			room = min(room, m.scale(j, c, activity))
+		case room > 0 && slope <= noise*d.terms || math.IsInf(room, 1):
+			if reach := noiseReach * m.scale(j, c, activity); math.IsInf(room, 1) || reach < room {
+				room = reach
+			}
+		}
+		a.loss[j] = room * (slope - curvature*room/2)
+	}
+	for _, loss := range a.loss {
+		bound.add(-1, loss)
+	}
+	if a.bound = bound.value(); math.IsNaN(a.bound) {
+		a.bound = math.Inf(-1)
+	}
+	return a
+}
+
+func (m *Model) activities(x []float64) []compensated {
+	activity := make([]compensated, m.shape.Duals)
+	for j, v := range x {
+		rows, values := m.own.A.Column(j)
+		for k, i := range rows {
+			activity[i].add(values[k], v)
+		}
+	}
+	return activity
+}
+
+// Joins reports whether a quadratic term joins variable j to another.
+func Joins(q *model.Sparse, j int) bool {
+	rows, values := q.Column(j)
+	for k, i := range rows {
+		if int(i) != j && values[k] != 0 {
+			return true
+		}
+	}
+	return false
+}
+
+// scale is variable j's size, or if larger the least at which it would match the other terms of a row.
+func (m *Model) scale(j int, c Certificate, activity []compensated) float64 {
+	least := math.Inf(1)
+	visit := func(a *model.Sparse, terms func(i int32) float64) {
+		rows, values := a.Column(j)
+		for k, i := range rows {
+			if t := terms(i); t > 0 {
+				least = min(least, t/math.Abs(values[k]))
+			}
+		}
+	}
+	visit(&m.own.A, func(i int32) float64 { return activity[i].terms })
+	visit(&m.coupling.Sparse, func(i int32) float64 { return c.RowTerms[i] })
+	if math.IsInf(least, 1) {
+		least = 0
+	}
+	if least = max(least, math.Abs(c.X[j])); least == 0 {
+		return 1
+	}
+	return least
+}
+
+// Repair implements [Certifier]. At the Lagrangian's minimum, which is the Tangent,
+// only the solver's errors cause a loss. It takes the largest ones in turn: a row's
+// multiplier becomes zero, and a reduced cost is cancelled through one of its rows.
+func (m *Model) Repair(c Certificate) {
+	c.X = c.Tangent
+	best, n := m.audit(c), len(c.X)
+	tried := make([]bool, len(best.loss))
+	for range min(mostRepairs, len(tried)) {
+		worst := slices.Index(tried, false)
+		for k, loss := range best.loss {
+			if !tried[k] && loss > best.loss[worst] {
+				worst = k
+			}
+		}
+		if tried[worst] = true; best.loss[worst] <= lastDigits*math.Abs(best.bound) {
+			return
+		}
+		try := func(i int, y float64) {
+			old := c.Duals[i]
+			c.Duals[i] = y
+			if a := m.audit(c); a.bound > best.bound {
+				best = a
+			} else {
+				c.Duals[i] = old
+			}
+		}
+		if worst >= n {
+			try(worst-n, 0)
+			continue
+		}
+		rows, values := m.own.A.Column(worst)
+		for k, i := range rows[:min(len(rows), mostRepairs)] {
+			if values[k] != 0 {
+				try(int(i), c.Duals[i]+best.reduced[worst]/values[k])
+			}
+		}
+	}
+}
+
+// Certify implements [Certifier], if all parts do.
+func (j *Joint) Certify(c Certificate) (bound float64) {
+	for _, p := range j.parts {
+		bound += p.Block.(Certifier).Certify(p.share(c))
+	}
+	return bound
+}
+
+// Repair implements [Certifier], if all parts do.
+func (j *Joint) Repair(c Certificate) {
+	for _, p := range j.parts {
+		p.Block.(Certifier).Repair(p.share(c))
+	}
+}
+
+func (p *part) share(c Certificate) Certificate {
+	own := Certificate{Duals: c.Duals[p.dual : p.dual+p.Shape().Duals], X: p.own(c.X), Tangent: p.own(c.Tangent)}
+	for _, slot := range p.slots {
+		own.Price, own.RowTerms = append(own.Price, c.Price[slot]), append(own.RowTerms, c.RowTerms[slot])
+	}
+	return own
+}
