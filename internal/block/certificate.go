@@ -2,7 +2,6 @@ package block
 
 import (
 	"math"
-	"slices"
 
 	"github.com/phedge/phedge/model"
 )
@@ -58,9 +57,11 @@ func (s *compensated) value() float64 { return s.high + s.low }
 
 // audit is a certificate's bound, with what it falls short of the value at X.
 type audit struct {
-	bound float64
-	// loss is by variable and then by row, and reduced by variable.
+	// terms is the size of that value's terms.
+	bound, terms float64
+	// loss is by variable and then by row. The reduced costs, and which are noise, are by variable.
 	loss, reduced []float64
+	noisy         []bool
 }
 
 // Certify implements [Certifier]. It reads the block as stated, with all its limits and entries.
@@ -68,7 +69,7 @@ func (m *Model) Certify(c Certificate) float64 { return m.audit(c).bound }
 
 func (m *Model) audit(c Certificate) audit {
 	p, n := m.own, len(c.X)
-	a := audit{loss: make([]float64, n+len(c.Duals)), reduced: make([]float64, n)}
+	a := audit{loss: make([]float64, n+len(c.Duals)), reduced: make([]float64, n), noisy: make([]bool, n)}
 	activity := m.activities(c.X)
 	var bound compensated
 	bound.add(m.model.Sense.Sign(), m.model.Constant)
@@ -103,7 +104,7 @@ func (m *Model) audit(c Certificate) audit {
 			bound.add(values[k]*x, c.Price[i])
 		}
 		d.addColumn(-1, &p.A, j, c.Duals)
-		a.reduced[j] = d.value()
+		a.reduced[j], a.noisy[j] = d.value(), math.Abs(d.value()) <= noise*d.terms
 		slope, room := math.Abs(a.reduced[j]), x-p.Lower[j]
 		if a.reduced[j] < 0 {
 			room = p.Upper[j] - x
@@ -115,13 +116,14 @@ func (m *Model) audit(c Certificate) audit {
 			room = min(room, slope/curvature)
 		case room > 0 && slope <= lastDigits*d.terms:
 			room = min(room, m.scale(j, c, activity))
-		case room > 0 && slope <= noise*d.terms || math.IsInf(room, 1):
+		case room > 0 && a.noisy[j] || math.IsInf(room, 1):
 			if reach := noiseReach * m.scale(j, c, activity); math.IsInf(room, 1) || reach < room {
 				room = reach
 			}
 		}
 		a.loss[j] = room * (slope - curvature*room/2)
 	}
+	a.terms = bound.terms
 	for _, loss := range a.loss {
 		bound.add(-1, loss)
 	}
@@ -176,39 +178,46 @@ func (m *Model) scale(j int, c Certificate, activity []compensated) float64 {
 }
 
 // Repair implements [Certifier]. At the Lagrangian's minimum, which is the Tangent,
-// only the solver's errors cause a loss. It takes the largest ones in turn: a row's
-// multiplier becomes zero, and a reduced cost is cancelled through one of its rows.
+// only the solver's errors cause a loss. At the plan, reduced costs that are noise do.
 func (m *Model) Repair(c Certificate) {
-	c.X = c.Tangent
+	minimum := c
+	minimum.X = c.Tangent
+	m.mend(minimum, false)
+	m.mend(c, true)
+}
+
+// mend takes the largest losses in turn. A row's multiplier becomes zero, and a reduced
+// cost is cancelled or turned round through one of its rows, if that raises the bound.
+func (m *Model) mend(c Certificate, onlyNoise bool) {
 	best, n := m.audit(c), len(c.X)
+	try := func(i int, y float64) {
+		old := c.Duals[i]
+		c.Duals[i] = y
+		if a := m.audit(c); a.bound > best.bound {
+			best = a
+		} else {
+			c.Duals[i] = old
+		}
+	}
 	tried := make([]bool, len(best.loss))
-	for range min(mostRepairs, len(tried)) {
-		worst := slices.Index(tried, false)
+	for range mostRepairs {
+		worst, largest := -1, lastDigits*best.terms
 		for k, loss := range best.loss {
-			if !tried[k] && loss > best.loss[worst] {
-				worst = k
+			if !tried[k] && loss > largest && (!onlyNoise || k < n && best.noisy[k]) {
+				worst, largest = k, loss
 			}
 		}
-		if tried[worst] = true; best.loss[worst] <= lastDigits*math.Abs(best.bound) {
+		if worst < 0 {
 			return
 		}
-		try := func(i int, y float64) {
-			old := c.Duals[i]
-			c.Duals[i] = y
-			if a := m.audit(c); a.bound > best.bound {
-				best = a
-			} else {
-				c.Duals[i] = old
-			}
-		}
-		if worst >= n {
+		if tried[worst] = true; worst >= n {
 			try(worst-n, 0)
 			continue
 		}
-		rows, values := m.own.A.Column(worst)
+		rows, values := m.solved.A.Column(worst)
 		for k, i := range rows[:min(len(rows), mostRepairs)] {
-			if values[k] != 0 {
-				try(int(i), c.Duals[i]+best.reduced[worst]/values[k])
+			if shift := best.reduced[worst] / values[k]; values[k] != 0 && best.loss[worst] > largest/2 {
+				try(int(i), math.Nextafter(c.Duals[i]+shift, math.Copysign(math.Inf(1), shift)))
 			}
 		}
 	}

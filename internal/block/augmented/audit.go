@@ -127,19 +127,17 @@ func (e *bounder) recentre(y multipliers) {
 
 // adoptIterate makes the iterate's multipliers the result's. They are more exact than
 // the centre's once it has converged, but models must prove as much with them.
-func (e *bounder) adoptIterate() error {
+func (e *bounder) adoptIterate(ctx context.Context) error {
 	if e.preferCommon, e.audited = e.opaque, false; e.opaque {
 		return nil
 	}
-	y := multipliers{prices: make([]float64, len(e.Rows)), duals: e.method.ownDuals, points: e.iterate}
-	e.admissible(y.prices, e.common)
-	bound, err := e.certify(y, true)
-	if _, t := e.plan(); err == nil && !math.IsInf(e.Lower, -1) && bound >= min(e.Lower, e.Upper-e.allowed(t)/2) {
-		e.recentre(y)
-		e.Lower = bound
-	}
+	e.admissible(e.proposal, e.common)
+	found, err := e.dual(ctx, e.proposal, false)
 	if err != nil {
 		return err
+	}
+	if bound := e.Constant + found.bound; !found.raised && !math.IsInf(bound, -1) && bound >= e.Lower-rounding*e.turnover(&e.totals, e.proposal) {
+		e.recentre(multipliers{e.proposal, e.duals, e.priced})
 	}
 	return e.audit()
 }

@@ -17,6 +17,9 @@ type bounder struct {
 	engine.Bounds
 	judge
 	auditor
+	safetyNet
+	// curved means that some model is quadratic.
+	curved bool
 
 	// Sheets: the incumbent, the last Lagrangians' points and rays, the master's plan.
 	incumbent, priced, rays, trial []float64
@@ -110,8 +113,14 @@ func (e *bounder) Evaluate(ctx context.Context) (err error) {
 }
 
 func (e *bounder) Round(ctx context.Context, work float64) (engine.Round, error) {
+	if e.stalled() {
+		return e.wholeRound(ctx)
+	}
 	// The master may run into debt, so that it seldom has to pause.
 	going, err := e.cut(ctx, !e.NoCuts || e.alone, 2*(work+grant))
+	if err == nil && e.alone && e.models != nil && !going && !e.closed() {
+		return e.wholeRound(ctx)
+	}
 	round := engine.Round{Evaluated: true, Advanced: going, By: engine.Cuts}
 	if e.NoCuts && !e.alone {
 		round.By = engine.Steps // The master only combines their answers.
@@ -120,7 +129,7 @@ func (e *bounder) Round(ctx context.Context, work float64) (engine.Round, error)
 }
 
 func (e *bounder) TakeOver() bool {
-	e.alone = e.Scheme == nil || !e.opaque && e.seeded && (!e.NoCuts || math.IsInf(e.Lower, -1))
+	e.alone = e.Scheme == nil || e.models != nil || !e.opaque && e.seeded && (!e.NoCuts || math.IsInf(e.Lower, -1))
 	return e.alone
 }
 
@@ -128,6 +137,9 @@ func (e *bounder) Findings() engine.Findings {
 	f := engine.Findings{Bounds: e.Bounds, Closed: e.closed(), Work: e.work, NextWork: math.Inf(1)}
 	if e.evaluated {
 		f.NextWork = e.nextWork() - grant
+	}
+	if e.stalled() {
+		f.NextWork = math.Inf(-1)
 	}
 	return f
 }
@@ -184,7 +196,14 @@ func (e *system) ownMisses(sheet, duals []float64) (misses, error) {
 }
 
 // absolute returns the absolute tolerance for a plan, and allowed the wider of the two.
-func (e *bounder) absolute(t *totals) float64 { return e.AbsoluteFor(e.turnover(t, e.centre.prices)) }
+// The default does not undo a fine relative tolerance.
+func (e *bounder) absolute(t *totals) float64 {
+	turnover := e.turnover(t, e.centre.prices)
+	if e.Absolute == 0 && e.Relative <= fineTolerance {
+		return min(e.AbsoluteFor(turnover), max(e.Relative, feasible)*max(turnover, e.firstCost))
+	}
+	return e.AbsoluteFor(turnover)
+}
 
 func (e *bounder) allowed(t *totals) float64 {
 	return max(e.Relative*math.Abs(e.Constant+t.cost()), e.absolute(t))

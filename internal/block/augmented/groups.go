@@ -116,6 +116,11 @@ func (e *bounder) combine(ctx context.Context) error {
 			floats.AddScaled(e.trial[span.First:span.End], c.Weight, c.Data)
 		}
 	}
+	return e.offerTrial(ctx)
+}
+
+// offerTrial offers the decisions in the trial sheet as a plan.
+func (e *bounder) offerTrial(ctx context.Context) error {
 	err := e.each(ctx, func(_ context.Context, m *member) error { return m.Evaluate(m.point(e.trial)) })
 	if err == nil {
 		err = e.add(&e.pricedTotals, e.trial)

@@ -27,6 +27,8 @@ const (
 	triedHard = 6
 	// Residuals cannot fall much below stuck.
 	stuck = 1e-11
+	// A tolerance up to fineTolerance is set for the prices' sake.
+	fineTolerance = 1e-8
 	// Polishing may double the steps so far, and take polishSteps more.
 	polishSteps = 50
 	// Bounds that cross by more than contradiction times the Lagrangian's terms are no rounding.
@@ -59,9 +61,10 @@ func (e *bounder) Judge(ctx context.Context) (bool, error) {
 	}
 	switch {
 	case e.alone:
-		return e.closed(), nil
+		e.steps++
+		return e.finished(), nil
 	case e.closed():
-		return e.polished()
+		return e.polished(ctx)
 	}
 	if err := e.judgeDrift(ctx); err != nil || e.outlook != engine.Settled {
 		return false, err
@@ -75,30 +78,52 @@ func (e *bounder) Judge(ctx context.Context) (bool, error) {
 		// Along a ray with a tiny gain the iterates barely move.
 		return false, engine.Breakdown("the iterates have settled, but at their prices some block is unbounded")
 	}
+	if e.models != nil {
+		return false, engine.Breakdown("the iterates have settled, but the bounds stay apart")
+	}
 	// A feasible plan is the better answer, if it is as cheap as the iterate.
 	e.preferIterate = !(e.Upper-e.Constant-e.totals.cost() <= e.allowed(&e.totals)/2)
-	return true, e.adoptIterate()
+	return true, e.adoptIterate(ctx)
 }
 
 // polished reports whether a solve whose gap has closed may end. If some block is no
 // model, a gap of ε leaves its solution and prices wrong by about √ε, while the
 // iterates soon become accurate and feasible themselves. A tolerance finer than
 // rounding asks for more than bounds can show, too.
-func (e *bounder) polished() (bool, error) {
+func (e *bounder) polished(ctx context.Context) (bool, error) {
 	e.polishUntil = cmp.Or(e.polishUntil, 2*e.steps+polishSteps)
 	s, upper := e.method.state, e.Upper
 	done := s.Primal <= feasible && s.Dual <= max(rounding, min(feasible, e.Relative)) && e.isPlan(&e.totals)
 	if with := (engine.Bounds{Lower: e.Lower, Upper: e.Constant + e.totals.cost()}); done && with.Closed(e.Relative, e.absolute(&e.incumbentTotals)) {
 		e.Bounds, e.preferIterate = with, true
-		err := e.adoptIterate()
+		err := e.adoptIterate(ctx)
 		if e.closed() || err != nil {
 			return true, err
 		}
 		e.Upper, e.preferIterate = upper, false
 		return false, nil
 	}
-	return !e.opaque && e.Relative >= rounding || done || e.steps >= e.polishUntil, nil
+	if !e.opaque && e.Relative >= rounding && !e.wantsExactPrices() {
+		return true, nil
+	}
+	if done = done || e.steps >= e.polishUntil; done && !e.opaque {
+		return true, e.adoptIterate(ctx)
+	}
+	return done, nil
 }
+
+// finished reports whether rounds have nothing more to do. Alone, they do the polishing too.
+func (e *bounder) finished() bool {
+	if !e.closed() || !e.alone || !e.wantsExactPrices() {
+		return e.closed()
+	}
+	e.polishUntil = cmp.Or(e.polishUntil, 2*e.steps+polishSteps)
+	return e.steps >= e.polishUntil
+}
+
+// wantsExactPrices reports whether a fine tolerance asks for more than the gap gives
+// the prices of quadratic models.
+func (e *bounder) wantsExactPrices() bool { return e.curved && e.Relative <= fineTolerance }
 
 // runaway ends a solve whose plans have become absurdly cheap, where rays cannot be had.
 func (e *bounder) runaway() error {

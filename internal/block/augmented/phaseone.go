@@ -53,11 +53,17 @@ func (e *bounder) phaseOne(ctx context.Context, direction []float64) (bool, erro
 	if e.pushes++; err != nil || found.cuts && e.pushes%testPeriod != 0 {
 		return found.cuts, err
 	}
+	test, err := e.separate(ctx, direction)
+	return found.cuts || test.cuts || test.unbounded && e.widens(), err
+}
+
+// separate ends the solve if every choice of the blocks uses too much in a direction.
+func (e *bounder) separate(ctx context.Context, direction []float64) (dualValue, error) {
 	test, err := e.dual(ctx, direction, true)
 	if err == nil && test.bound > e.margin(direction) && math.IsInf(e.Upper, 1) {
 		err = e.infeasible(direction, "no choice of the blocks can meet")
 	}
-	return found.cuts || test.cuts || test.unbounded && e.widens(), err
+	return test, err
 }
 
 // margin is the excess of the priced points, in a direction, that rounding could explain.

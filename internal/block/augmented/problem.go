@@ -12,6 +12,7 @@ import (
 	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/engine/dantzigwolfe"
+	"github.com/phedge/phedge/internal/solver"
 )
 
 // Row is a linking row.
@@ -57,7 +58,10 @@ type Settings struct {
 	// Full means that penalties are matrices, not just their diagonals.
 	Full bool
 
-	NoCuts    bool
+	NoCuts bool
+	// Whole allows a solve of the whole problem, by that Solver, if all else stalls.
+	Whole     bool
+	Solver    solver.Kind
 	WarmStart *Start
 }
 

@@ -14,6 +14,8 @@ const (
 	// The master's unit of cost is at least leastCosts times the first one, and at most
 	// coarsest times the incumbent's terms: more would hide the gap in its tolerance.
 	leastCosts, coarsest = 1e-6, 10
+	// A unit that falls by more than staleUnit calls for another solve.
+	staleUnit = 1e3
 	// The trust starts at firstTrust and stays between leastTrust and mostTrust. It grows
 	// by trustGrowth after a better bound, and shrinks as much after any other.
 	leastTrust, firstTrust, mostTrust, trustGrowth = 0.1, 0.5, 0.8, 1.25
@@ -23,23 +25,37 @@ const (
 	mostWidenings = 50
 )
 
-// solveMaster solves the master in the units of the incumbent, or of the iterate.
+var errRays = engine.Unbounded("the blocks have directions that together keep to the linking rows and improve the objective without limit")
+
+// typical returns the totals that set the master's units: the iterate's, or else the incumbent's.
+func (e *bounder) typical() *totals {
+	if e.Scheme == nil && !math.IsInf(e.Upper, 1) {
+		return &e.incumbentTotals
+	}
+	return &e.totals
+}
+
+func (e *bounder) costUnit() float64 {
+	costs := max(e.turnover(e.typical(), e.centre.prices), leastCosts*e.firstCost)
+	if needed := coarsest*e.incumbentTotals.gross() + e.Width(); needed > 0 {
+		costs = min(costs, needed)
+	}
+	if e.closed() {
+		return costs / staleUnit // Polishing looks below the master's usual tolerance.
+	}
+	return costs
+}
+
+// solveMaster solves the master within about so much work.
 func (e *bounder) solveMaster(ctx context.Context, work float64) (dantzigwolfe.Solution, error) {
 	if !e.seeded {
 		return dantzigwolfe.Solution{}, nil
 	}
-	t := &e.totals
-	if e.Scheme == nil && !math.IsInf(e.Upper, 1) {
-		t = &e.incumbentTotals
-	}
-	sizes := make([]float64, len(e.Rows))
+	t, sizes := e.typical(), make([]float64, len(e.Rows))
 	for i := range sizes {
 		sizes[i] = e.size(t, i)
 	}
-	costs := max(e.turnover(t, e.centre.prices), leastCosts*e.firstCost)
-	if needed := coarsest*e.incumbentTotals.gross() + e.Width(); needed > 0 {
-		costs = min(costs, needed)
-	}
+	costs := e.costUnit()
 	s := e.master.Solve(ctx, sizes, costs, work)
 	e.masterWork, e.work = s.Work, e.work+s.Work
 	if s.Status == dantzigwolfe.Paused {
@@ -60,11 +76,15 @@ func (e *bounder) cut(ctx context.Context, propose bool, work float64) (bool, er
 	case s.Status == dantzigwolfe.Infeasible:
 		return e.phaseOne(ctx, s.Prices)
 	case s.Status == dantzigwolfe.Unbounded:
-		return false, engine.Unbounded("the blocks have directions that together keep to the linking rows and improve the objective without limit")
+		return false, errRays
 	}
 	e.push = 0
-	if err := cmp.Or(e.combine(ctx), e.runaway()); err != nil || !propose || e.closed() {
+	unit := e.costUnit()
+	if err := cmp.Or(e.combine(ctx), e.runaway()); err != nil || !propose || e.finished() {
 		return false, err
+	}
+	if e.costUnit() < unit/staleUnit {
+		return true, nil // The plan is rid of a large penalty, which has blurred the prices.
 	}
 	// The master's prices jump about, so they are drawn towards the best so far
 	// (Wentges's smoothing), and less so each time that this yields no cut.
@@ -77,7 +97,7 @@ func (e *bounder) cut(ctx context.Context, propose bool, work float64) (bool, er
 		if e.trust = max(leastTrust, share/trustGrowth); found.raised {
 			e.trust, raised = min(mostTrust, trustGrowth*share), true
 		}
-		if err != nil || found.cuts || e.closed() {
+		if err != nil || found.cuts || e.finished() {
 			return found.cuts, err
 		}
 		if share < 1 {

@@ -70,8 +70,11 @@ func (e *bounder) Begin(ctx context.Context) error {
 	return e.precheck(ctx)
 }
 
-func (e *system) prepare(ctx context.Context) error {
-	return e.each(ctx, func(_ context.Context, m *member) error { return m.Prepare() })
+func (e *bounder) prepare(ctx context.Context) error {
+	if err := e.each(ctx, func(_ context.Context, m *member) error { return m.Prepare() }); err != nil {
+		return err
+	}
+	return e.survey()
 }
 
 // measure guesses the size of each row and of the objective. Either the

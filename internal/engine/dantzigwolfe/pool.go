@@ -30,6 +30,18 @@ func (r Row) Excess(usage float64) float64 {
 	return max(0, r.Sign*(usage-r.RHS))
 }
 
+// Limits returns the interval of the row's usage.
+func (r Row) Limits() (lower, upper float64) {
+	lower, upper = r.RHS, r.RHS
+	if r.Free || r.Sign > 0 {
+		lower = math.Inf(-1)
+	}
+	if r.Free || r.Sign < 0 {
+		upper = math.Inf(1)
+	}
+	return lower, upper
+}
+
 // Prices returns the interval of the row's multiplier.
 func (r Row) Prices() (lower, upper float64) {
 	lower, upper = math.Inf(-1), math.Inf(1)
