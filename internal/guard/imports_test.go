@@ -14,6 +14,7 @@ var layers = [][]string{
 	{"internal/app"},
 	{"internal/testkit"},
 	{"io"},
+	{"internal/parquetfile"},
 	{"augdecomp"},
 	{"decomposition"},
 	{"internal/methods"},

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/dec"
-	"github.com/phedge/phedge/io/internal/trial"
 	"github.com/phedge/phedge/model"
 )
 

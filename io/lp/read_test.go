@@ -4,7 +4,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/io/internal/trial"
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/lp"
 )
 

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/io/internal/trial"
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/mps"
 	"github.com/phedge/phedge/model"
 )

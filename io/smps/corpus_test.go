@@ -6,7 +6,7 @@ import (
 	"regexp"
 	"testing"
 
-	"github.com/phedge/phedge/io/internal/trial"
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/smps"
 	"github.com/phedge/phedge/scenario"
 )

@@ -5,7 +5,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phedge/phedge/io/internal/trial"
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/scenario"
 )
 

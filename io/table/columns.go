@@ -7,7 +7,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
 )
 
 type layout int

@@ -7,7 +7,7 @@ import (
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/internal/parallel"
-	"github.com/phedge/phedge/io/internal/trial"
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/smps"
 	"github.com/phedge/phedge/scenario"
 )

@@ -8,7 +8,7 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
 )
 
 // texts is a list of strings in one block. A million short ones take 11 MB.

@@ -7,7 +7,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/assemble"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
 )
 
 // unlisted is the parent of an identifier that has appeared only as a parent.

@@ -8,7 +8,7 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/internal/base/limits"
-	"github.com/phedge/phedge/io/internal/trial"
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/table"
 )
 

@@ -9,10 +9,10 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/internal/input/textfile"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/parquetfile"
 	"github.com/phedge/phedge/io/table/internal/csvfile"
-	"github.com/phedge/phedge/io/table/internal/parquetfile"
 )
 
 // part is one file of a table. It is open only during a scan, for a table may

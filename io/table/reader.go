@@ -8,8 +8,8 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/internal/parallel"
-	"github.com/phedge/phedge/io/table/internal/cell"
 	"github.com/phedge/phedge/scenario"
 )
 

@@ -8,7 +8,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
 )
 
 // row is the row that a scan has reached.

@@ -7,7 +7,7 @@ import (
 	"time"
 
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
 )
 
 // stagesOf returns the stage of each distinct value of the stage column. The

@@ -11,7 +11,7 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/io/internal/trial"
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/table"
 )
 

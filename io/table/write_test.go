@@ -11,7 +11,7 @@ import (
 
 	"github.com/parquet-go/parquet-go"
 
-	"github.com/phedge/phedge/io/internal/trial"
+	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/scenario"
 )

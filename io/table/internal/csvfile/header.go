@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/internal/input/textfile"
-	"github.com/phedge/phedge/io/table/internal/cell"
 )
 
 const (

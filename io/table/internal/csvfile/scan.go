@@ -6,8 +6,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/internal/input/textfile"
-	"github.com/phedge/phedge/io/table/internal/cell"
 )
 
 // Scan reads the rows in turn. For each it sets cells[k] to the value in column

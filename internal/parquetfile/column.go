@@ -13,7 +13,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 
 	"github.com/phedge/phedge/internal/base/limits"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
 )
 
 // mostEntries keeps a dictionary's cells within a small multiple of the limit on a page.

@@ -21,8 +21,8 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
-	"github.com/phedge/phedge/io/internal/trial"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/internal/testkit/trial"
 )
 
 // readAll returns each flat column's values as text, up to a number of rows that keeps fuzzing quick.
@@ -190,7 +190,7 @@ func seeds(t testing.TB) (files [][]byte) {
 		files = append(files, data)
 	}
 	for _, name := range []string{"duckdb", "duckdb-v2", "polars"} {
-		files = append(files, []byte(trial.Text(t, filepath.Join("..", "..", "testdata", name+".parquet"))))
+		files = append(files, []byte(trial.Text(t, filepath.Join("..", "..", "io", "table", "testdata", name+".parquet"))))
 	}
 	// These have no checksums, which would keep damage from reaching the decoders.
 	prefixed := must(parquet.DeltaByteArray.EncodeByteArray(nil, []byte("northnorwaysouth"), []uint32{0, 5, 11, 16}))

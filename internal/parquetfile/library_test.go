@@ -21,8 +21,8 @@ import (
 	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 
-	"github.com/phedge/phedge/io/internal/trial"
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/internal/testkit/trial"
 )
 
 // large stands for the gibibytes that a file could ask for in the same way.

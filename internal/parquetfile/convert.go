@@ -14,7 +14,7 @@ import (
 	"github.com/parquet-go/parquet-go/format"
 	"github.com/x448/float16"
 
-	"github.com/phedge/phedge/io/table/internal/cell"
+	"github.com/phedge/phedge/internal/input/cell"
 )
 
 // converter gives a stored value the meaning that its column's type has.
