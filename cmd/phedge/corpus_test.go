@@ -36,11 +36,15 @@ func phedge(t *testing.T, args ...string) []byte {
 	return out
 }
 
-// proves checks that a run certifies an optimum that is known to nine digits.
-func proves(t *testing.T, optimum float64, args ...string) *results.Summary {
+// proves checks that a run certifies an optimum that is known to nine digits, and
+// that its results verify.
+func proves(t *testing.T, optimum float64, config string, flags ...string) *results.Summary {
 	t.Helper()
 	var s results.Summary
-	out := phedge(t, append([]string{"run", "--json"}, args...)...)
+	folder := t.TempDir()
+	args := append([]string{"run", config, "--json", "--output", folder}, flags...)
+	out := phedge(t, args...)
+	phedge(t, "verify", config, "--results", folder)
 	if err := json.Unmarshal(out, &s); err != nil {
 		t.Fatal(err)
 	}
@@ -65,13 +69,23 @@ func TestCasesReachTheirOptima(t *testing.T) {
 					t.Fatal(err)
 				}
 				config := filepath.Join(folder, cells[0])
-				proves(t, optimum, config, "--output", t.TempDir())
+				proves(t, optimum, config)
 				proves(t, optimum, config, "--method", "extensive")
 				if twin := csvTwin(t, config); twin != "" {
 					proves(t, optimum, twin)
 				}
 			})
 		}
+	}
+}
+
+func TestSmallSMPSRunsVerify(t *testing.T) {
+	instances, err := corpus.List(corpusFolder(t, "data", "smps"), "small")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, in := range instances {
+		t.Run(in.Name, func(t *testing.T) { proves(t, in.Optimum, in.Config) })
 	}
 }
 

@@ -7,6 +7,7 @@
 //	phedge check CONFIG
 //	phedge convert CONFIG --to mps|parquet -o PATH
 //	phedge evaluate CONFIG --plan FOLDER
+//	phedge verify CONFIG --results FOLDER
 //
 // Each command explains itself with --help.
 package main
@@ -59,7 +60,8 @@ Exit codes:
   1  a failure that is not the input's fault
   2  bad input or usage
   3  stopped at a limit or by a signal; the best result so far is written
-  4  infeasible or unbounded`
+  4  infeasible or unbounded
+  5  verify found a claim that does not hold`
 
 // runCommandLine runs the command that the arguments name. Whatever goes wrong
 // before a command gets to work is bad usage.
@@ -79,7 +81,7 @@ func (c *cli) runCommandLine(ctx context.Context, args []string) error {
 	root.SetOut(c.stdout)
 	root.SetErr(c.console.out)
 	root.SetFlagErrorFunc(suggestFlag)
-	root.AddCommand(c.runCommand(), c.checkCommand(), c.convertCommand(), c.evaluateCommand(), c.versionCommand())
+	root.AddCommand(c.runCommand(), c.checkCommand(), c.convertCommand(), c.evaluateCommand(), c.verifyCommand(), c.versionCommand())
 	root.SetArgs(args)
 	root.InitDefaultCompletionCmd(args...)
 	for _, command := range root.Commands() {

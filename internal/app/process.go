@@ -32,11 +32,12 @@ type Outcome int
 
 // The outcomes.
 const (
-	Done      Outcome = iota
-	Failed            // not by the input's fault
-	BadInput          // or bad usage
-	Stopped           // at a limit or by a signal
-	NoOptimum         // infeasible or unbounded
+	Done        Outcome = iota
+	Failed              // not by the input's fault
+	BadInput            // or bad usage
+	Stopped             // at a limit or by a signal
+	NoOptimum           // infeasible or unbounded
+	NotVerified         // a claim of an earlier run does not hold
 )
 
 // Process is this process, alone or as a rank of an MPI job. Every rank must call

@@ -63,6 +63,8 @@ func (p *Process) solve(ctx context.Context, problem *load.Problem, store *check
 	if err := solve(ctx, settings); err != nil {
 		return nil, problem.Config.Locate("", err)
 	}
+	asked := tolerancesOf(problem.Config)
+	s.Summary.Tolerance, s.Summary.AbsoluteTolerance = &asked.Relative, &asked.Absolute
 	var cause error
 	if s.Outcome == Stopped {
 		cause = exhaustion(ctx)

@@ -63,6 +63,27 @@ func TestImportsPointOneWay(t *testing.T) {
 	}
 }
 
+// A fault in a solver must not be able to vouch for itself.
+func TestVerifyDependsOnNoSolver(t *testing.T) {
+	packages := must(listPackages())(t)
+	at := slices.IndexFunc(packages, func(p listed) bool { return p.path() == "internal/app/verify" })
+	if at < 0 {
+		t.Fatal("there is no package internal/app/verify: name its successor here")
+	}
+	for _, p := range packages {
+		// The summary borrows a type from decomposition, for a field that is not checked.
+		if !slices.Contains(packages[at].Imports, p.ImportPath) || p.path() == "io/results" {
+			continue
+		}
+		for _, dependency := range append(p.Deps, p.ImportPath) {
+			layer := layerOf(listed{ImportPath: dependency}.path())
+			if layer >= layerOf("augdecomp") && layer <= layerOf("internal/solver") {
+				t.Errorf("verify depends on %s, through %s", dependency, p.path())
+			}
+		}
+	}
+}
+
 func TestLibrariesLinkNeitherParquetNorViper(t *testing.T) {
 	for _, heavy := range []string{"github.com/parquet-go/parquet-go", "github.com/spf13/viper", "github.com/spf13/cobra"} {
 		for _, p := range must(listPackages())(t) {

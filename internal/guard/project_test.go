@@ -105,7 +105,7 @@ func exits(t *testing.T, code int, folder string, args ...string) outcome {
 // listed is a package as go list describes it.
 type listed struct {
 	ImportPath, Name, Dir, Export string
-	Deps                          []string
+	Imports, Deps                 []string
 }
 
 // path is the package's within the module, or "" for another module's.
@@ -123,7 +123,7 @@ func (p listed) public() bool {
 
 // listPackages returns the module's packages and all that they import.
 var listPackages = sync.OnceValues(func() ([]listed, error) {
-	o, err := execute(root, nil, "go", "list", "-deps", "-export", "-json=ImportPath,Name,Dir,Export,Deps", "./...")
+	o, err := execute(root, nil, "go", "list", "-deps", "-export", "-json=ImportPath,Name,Dir,Export,Imports,Deps", "./...")
 	var all []listed
 	for stream := json.NewDecoder(strings.NewReader(o.stdout)); err == nil && stream.More(); {
 		var p listed

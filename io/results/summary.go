@@ -50,6 +50,10 @@ type Summary struct {
 	Gap *float64 `json:"gap"`
 	// Certified means that both bounds exist and their gap is within tolerance.
 	Certified bool `json:"certified"`
+	// Tolerance is the gap that the run was asked for, and AbsoluteTolerance the
+	// distance between the bounds that would do as well. Older summaries lack both.
+	Tolerance         *float64 `json:"tolerance"`
+	AbsoluteTolerance *float64 `json:"absolute_tolerance"`
 	// MaxViolation is the largest violation of a row or bound by the decisions,
 	// relative to 1 + the size of the row's terms.
 	MaxViolation *float64 `json:"max_violation"`

@@ -106,6 +106,9 @@ func (c *Config) Has(key string) bool {
 	return ok
 }
 
+// Overridden reports whether a flag or variable gave a key.
+func (c *Config) Overridden(key string) bool { return c.Has(key) && c.given[key].file == "" }
+
 // Stochastic reports whether the problem has scenarios.
 func (c *Config) Stochastic() bool { return c.Has("scenarios") || c.Has("smps") }
 

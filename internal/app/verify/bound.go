@@ -1,0 +1,243 @@
+package verify
+
+import "math"
+
+// certificate is all that a bound is computed from.
+type certificate struct {
+	*plan
+	prices *prices
+	// tail has each scenario's weight in the CVaR, if that has any weight.
+	tail []float64
+	// points says where the joined quadratic terms are linearised. Where it is nil
+	// or has no entry, that is at the plan.
+	points *byNode
+}
+
+// prices are as in the table: in the model's sense, given that the node is reached.
+type prices struct {
+	*byNode
+	expected []float64
+}
+
+// bound is what a certificate proves. With x the plan, y the multipliers and q the
+// nodes' weights, weak duality gives
+//
+//	bound = Σ q·cost(x) − Σ_rows y·(activity − limit) − Σ_variables gain,
+//
+// where the sign of y selects the limit, and a variable's gain is the most that
+// the Lagrangian falls when it alone moves within its bounds.
+type bound struct {
+	value float64
+	// doubt is how much of it the rounding of the prices leaves open.
+	doubt float64
+	// loss is the largest part of the distance from the plan's cost.
+	loss worst
+	// worth is what the plan saves by its violations, at these prices, and dearest its largest part.
+	worth   float64
+	dearest worst
+	// misprice is the largest price of a sign that its row rules out, by its value over the row's terms.
+	misprice      worst
+	dualViolation float64
+}
+
+// lagrangian is the walk that finds the reduced costs and adds up a bound.
+type lagrangian struct {
+	*form
+	proof certificate
+	bound
+	total sum
+	// reduced is complete for a node's variables, but for their own cost, once its descendants are done.
+	reduced []sum
+	// point is where the node in hand linearises.
+	point []float64
+	// nodeTail is the tail weight of the scenarios through each node.
+	nodeTail []float64
+}
+
+func newLagrangian(f *form, proof certificate) *lagrangian {
+	return &lagrangian{form: f, proof: proof, reduced: make([]sum, len(f.x)), point: make([]float64, len(f.x))}
+}
+
+func prove(f *form, proof certificate) bound {
+	l := newLagrangian(f, proof)
+	l.total.addProduct(1-f.Risk.Weight, proof.mean)
+	if f.Risk.Weight > 0 {
+		l.spreadTail()
+	}
+	for k, i := range f.Expected {
+		mean := proof.expected[k]
+		l.chargeRow(site{inExpectation, i, true}, proof.prices.expected[k], 1, mean.activity, mean.lower, mean.upper)
+	}
+	f.walk(proof.x, l.enter, l.leave)
+	l.value = l.total.value()
+	return l.bound
+}
+
+// spreadTail adds the tail's part of the cost, and sums its weights up the tree.
+func (l *lagrangian) spreadTail() {
+	for s, t := range l.proof.tail {
+		l.total.addProduct(l.Risk.Weight*t, l.proof.costs[s])
+	}
+	l.nodeTail = append(make([]float64, l.Tree.Leaf(0), l.Tree.Nodes()), l.proof.tail...)
+	for node := l.Tree.Leaf(0) - 1; node >= 0; node-- {
+		var below sum
+		for child, end := l.Tree.Children(node); child < end; child++ {
+			below.add(l.nodeTail[child])
+		}
+		l.nodeTail[node] = below.value()
+	}
+}
+
+// weight is what a node's costs count for.
+func (l *lagrangian) weight(node int) float64 {
+	q := (1 - l.Risk.Weight) * l.Tree.Probability(node)
+	if l.nodeTail != nil {
+		q += l.Risk.Weight * l.nodeTail[node]
+	}
+	return q
+}
+
+func (l *lagrangian) enter(stage, node int) {
+	for _, j := range l.layout.Variables[stage] {
+		l.reduced[j] = sum{}
+	}
+	probability := l.Tree.Probability(node)
+	factor := probability
+	if factor == 0 {
+		factor = 1 // Such a node's prices are not divided.
+	}
+	for k, price := range l.proof.prices.at(stage, node) {
+		if i := l.layout.Rows[stage][k]; price != 0 {
+			lower, upper := l.rows[i].Bounds()
+			l.pull(i, l.chargeRow(site{node, i, true}, price, factor, l.activity(i), lower, upper))
+		}
+	}
+	if stage == l.last {
+		for k, i := range l.Expected {
+			y, mean := l.sign*l.proof.prices.expected[k], &l.proof.expected[k]
+			if finite(selected(y, mean.lower, mean.upper)) {
+				l.pull(i, probability*y)
+			}
+		}
+	}
+	l.linearise(stage, node)
+}
+
+// selected returns the limit that a multiplier or a reduced cost of this sign presses against.
+func selected(y, lower, upper float64) float64 {
+	if y > 0 {
+		return lower
+	}
+	return upper
+}
+
+// chargeRow takes a row's term off the bound, and returns its multiplier: zero if
+// the price selects a limit that the row lacks.
+func (l *lagrangian) chargeRow(s site, price, factor float64, activity sum, lower, upper float64) float64 {
+	y := l.sign * price * factor
+	limit := selected(y, lower, upper)
+	if !finite(limit) {
+		l.dualViolation = max(l.dualViolation, math.Abs(price)/(1+math.Abs(price)))
+		l.misprice.offer(s, math.Abs(y)*(1+activity.size), price, limit)
+		return 0
+	}
+	l.charge(s, y*activity.less(limit), activity.value(), limit)
+	l.doubt += shortSum * math.Abs(y) * activity.size
+	if activity.outside(lower, upper) > shortSum*activity.size {
+		l.violate(s, y, activity.value(), lower, upper)
+	}
+	return y
+}
+
+func (l *lagrangian) charge(s site, amount, value, limit float64) {
+	l.total.add(-amount)
+	l.loss.offer(s, amount, value, limit)
+}
+
+// violate adds what it would cost, at the price y, to move a value back within its limits.
+func (l *lagrangian) violate(s site, y, value, lower, upper float64) {
+	limit := max(lower, min(upper, value))
+	l.worth += y * (limit - value)
+	l.dearest.offer(s, y*(limit-value), value, limit)
+}
+
+// pull takes y times a row off its variables' reduced costs.
+func (l *lagrangian) pull(row int, y float64) {
+	for _, t := range l.terms[row] {
+		l.reduced[t.variable].addProduct(-y, t.value)
+	}
+}
+
+// linearise replaces the joined quadratic terms that end at a node by their tangent
+// plane at z. Its slope is Q·z, and at the plan it lies lower by ½(x − z)ᵀQ(x − z).
+func (l *lagrangian) linearise(stage, node int) {
+	for k, j := range l.joined[stage] {
+		l.point[j] = l.x[j]
+		if l.proof.points != nil {
+			if z := l.proof.points.at(stage, node)[k]; !math.IsNaN(z) {
+				l.point[j] = z
+			}
+		}
+	}
+	q := l.sign * l.weight(node)
+	for _, j := range l.joined[stage] {
+		var drop sum
+		others, values := l.Model.Quadratic.Column(j)
+		for k, i := range others {
+			l.reduced[j].addProduct(q*values[k], l.point[i])
+			drop.addProduct(q*values[k], l.x[i]-l.point[i])
+		}
+		l.charge(site{node: node, index: j}, drop.value()*(l.x[j]-l.point[j])/2, l.x[j], l.point[j])
+	}
+}
+
+func (l *lagrangian) leave(stage, node int) {
+	q := l.weight(node)
+	for _, j := range l.layout.Variables[stage] {
+		reduced := l.reduced[j]
+		reduced.addProduct(q, l.sign*l.variables[j].Cost)
+		if l.square[j] != 0 {
+			reduced.addProduct(q*l.square[j], l.x[j])
+		}
+		if reduced.value() != 0 {
+			l.chargeVariable(site{node: node, index: j}, reduced, q)
+		}
+	}
+}
+
+// chargeVariable takes a variable's gain off the bound.
+func (l *lagrangian) chargeVariable(s site, reduced sum, q float64) {
+	v, x, d := &l.variables[s.index], l.x[s.index], reduced.value()
+	limit, slope := selected(d, v.Lower, v.Upper), math.Abs(d)
+	// The variable moves against d, by a distance that is negative if it lies beyond that limit.
+	distance := math.Copysign(1, d) * (x - limit)
+	curve := q * l.square[s.index]
+	if curve > 0 {
+		distance = min(distance, slope/curve)
+	} else {
+		distance = l.reach(s.index, reduced, distance)
+		if !finite(limit) {
+			l.dualViolation = max(l.dualViolation, slope/(q+reduced.size))
+		}
+	}
+	l.charge(s, distance*(slope-max(0, curve)*distance/2), x, limit)
+	l.doubt += shortSum * reduced.size * math.Abs(distance)
+	if x < v.Lower || x > v.Upper {
+		l.violate(s, d, x, v.Lower, v.Upper)
+	}
+}
+
+// reach returns how far a linear variable is taken to move, given the distance to its
+// bound. Taken at its word, the least error in a price would prove nothing where
+// that bound is absent or far.
+func (l *lagrangian) reach(variable int, reduced sum, distance float64) float64 {
+	// The table's prices were divided by a probability, which must not tip a case over.
+	share, scale := math.Abs(reduced.value())/reduced.size-shortSum, l.proof.scale[variable]
+	switch {
+	case share <= roundOff:
+		return min(distance, scale)
+	case share <= noise || math.IsInf(distance, 1):
+		return min(distance, farReach*scale)
+	}
+	return distance
+}
