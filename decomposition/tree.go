@@ -39,8 +39,8 @@ func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResul
 	s = j.settings
 	layout := p.Layout()
 	settings := tree.Settings{
-		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(), Bundles: max(s.Bundles, 0), Escalate: s.Bundles == AutomaticBundles,
-		Options: hedging.Options{Scheme: j.method.Tree, Solver: solver.Kind(s.Solver), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate},
+		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(), Escalate: s.Bundles == AutomaticBundles,
+		Options: hedging.Options{Scheme: j.method.Tree, Solver: solver.Kind(s.Solver), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate, Bundles: max(s.Bundles, 0)},
 	}
 	if s.Bundles == 1 || p.Tree.Stages() == 1 {
 		settings.Scheme = nil

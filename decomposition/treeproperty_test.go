@@ -81,6 +81,9 @@ func TestTreeMethodsAgreeWithTheExtensiveForm(t *testing.T) {
 		"ada alone":      {NoCuts: true, Method: decomposition.ADA},
 		"sala with cuts": {Method: decomposition.SALA},
 		"ada with cuts":  {Method: decomposition.ADA},
+		"bundles":        {Bundles: 2},
+		"bundles alone":  {NoCuts: true, Bundles: 3},
+		"no bundles":     {Bundles: decomposition.NoBundles},
 		"interior":       {Solver: decomposition.InteriorPoint},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -145,7 +148,7 @@ func TestTreeResultsDoNotDependOnWorkers(t *testing.T) {
 func TestTreeSpreadOverProcesses(t *testing.T) {
 	eachRandomTree(t, *treeSeeds/4, func(t *testing.T, p *scenario.Problem) {
 		whole := solveTree(t, p, decomposition.Settings{Method: decomposition.Extensive})
-		for size, s := range map[int]decomposition.Settings{2: {NoCuts: len(p.Expected) == 0}, 3: {}, 5: {Method: decomposition.SALA}} {
+		for size, s := range map[int]decomposition.Settings{2: {NoCuts: len(p.Expected) == 0}, 3: {}, 4: {Bundles: 5}, 5: {Method: decomposition.SALA}} {
 			results := make([]*decomposition.TreeResult, size)
 			err := paralleltest.Run(size, func(c parallel.Communicator) (err error) {
 				results[c.Rank()], err = decomposition.SolveTree(t.Context(), p, within(s, c, nil))

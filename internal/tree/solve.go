@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
@@ -25,8 +26,7 @@ type Settings struct {
 	// The Scheme is nil for the extensive form.
 	hedging.Options
 	NoCuts bool
-	// Bundles is a count or 0, and Escalate allows the whole problem where that is faster.
-	Bundles  int
+	// Escalate allows larger bundles, and the whole problem, where that is faster.
 	Escalate bool
 }
 
@@ -89,7 +89,12 @@ func (s *solve) views() ([]*reform.View, error) {
 	if s.Scheme == nil {
 		return []*reform.View{clean, s.stated}, nil
 	}
-	return []*reform.View{clean}, nil
+	// The textbook's method hedges the variables as they are stated.
+	if s.Penalty > 0 {
+		return []*reform.View{clean}, nil
+	}
+	merged, err := clean.WithoutChains()
+	return slices.Compact([]*reform.View{merged, clean}), err
 }
 
 // outcome lets the record have the last word.

@@ -3,9 +3,6 @@ package hedging
 import (
 	"context"
 	"math"
-
-	"github.com/phedge/phedge/internal/solver/qp"
-	"github.com/phedge/phedge/internal/tree/staged"
 )
 
 // shrinkings has the factors on the prices: the second takes out the solver's
@@ -17,27 +14,17 @@ var shrinkings = [...]float64{1, 1 - 1e-5, 1 - 1e-3}
 // scenario has a minimum. Prices often lie just outside the set for which they
 // do, so it tries again with prices a little smaller.
 func (h *Method) Bound(ctx context.Context) (float64, error) {
-	if h.linear == nil && h.proximal != nil {
-		h.linear = make([]qp.Basis, len(h.proximal))
-		for s := range h.linear {
-			h.linear[s].CopyFrom(&h.proximal[s])
+	for s := 0; !h.bounded && s < min(len(h.proximal.bases), len(h.linear.bases)); s++ {
+		// A step's answer is optimal at these prices, and so the best first start.
+		if !h.proximal.bases[s].Empty() {
+			h.linear.bases[s].CopyFrom(&h.proximal.bases[s])
 		}
 	}
+	h.bounded = true
 	for _, shrink := range shrinkings {
-		value, culprit, err := h.pass(ctx, h.linear, true,
-			func(in *staged.Instance, s int) {
-				first, _ := h.entries(s)
-				for k, j := range h.columns {
-					in.SetCost(j, in.Data.Cost[j]+shrink*h.rho.Data[h.slots[first+k]]*h.v.Price[first+k])
-					in.SetProximal(j, 0, 0)
-				}
-			},
-			func(_ *staged.Instance, s int, solution *qp.Solution) (float64, bool) {
-				if h.weight[s] == leastWeight {
-					return 0, true
-				}
-				return solution.Bound, solution.Status == qp.Optimal
-			})
+		value, culprit, err := h.pass(ctx, lagrangian, func(k int) (price, rho, target float64) {
+			return shrink * h.rho.Data[h.slots[k]] * h.v.Price[k], 0, 0
+		})
 		if err != nil {
 			return math.Inf(-1), err
 		}

@@ -5,56 +5,86 @@ import (
 
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/qp"
+	"github.com/phedge/phedge/internal/tree/staged"
 )
 
-// dualSums adds up the scenarios' multipliers at each node. The prices average to
+// dualSums adds up the subproblems' multipliers at each node. The prices average to
 // zero there, so the sums prove at least the Lagrangian bound, without any prices.
 type dualSums struct {
 	*Method
 	all *parallel.Table
 	// inner has each chunk's part of the inner nodes, so that the order of the sums is fixed.
 	inner []*parallel.Table
-	lists [][]int
 }
 
 // newDualSums returns sums of all nodes for a bound, of the leaves for Cuts, and else of none.
-func (h *Method) newDualSums(chunks int, bounds bool) dualSums {
-	d := dualSums{Method: h}
-	if bounds || h.Cuts != nil {
-		d.all = h.form.NewDuals()
+func (h *Method) newDualSums(chunks []parallel.Span, bound bool) dualSums {
+	d, f := dualSums{Method: h}, h.form
+	if bound || h.Cuts != nil {
+		d.all = f.NewDuals()
 	}
-	if bounds {
-		d.inner, d.lists = make([]*parallel.Table, chunks), h.form.DualLists()[:h.form.Last()]
+	if !bound {
+		return d
+	}
+	d.inner = make([]*parallel.Table, len(chunks))
+	lists := f.DualLists()[:f.Last()]
+	for k, chunk := range chunks {
+		first, last := f.Tree.Path(h.leaves.First+chunk.First, nil), f.Tree.Path(h.leaves.First+chunk.End-1, nil)
+		var above parallel.Share
+		for t := range lists {
+			above.Nodes = append(above.Nodes, parallel.Span{First: first[t], End: last[t] + 1})
+		}
+		d.inner[k] = parallel.NewTable(above, lists)
 	}
 	return d
 }
 
-func (d dualSums) add(chunk, leaf int, s *qp.Solution) {
-	if d.all == nil || s.Status != qp.Optimal {
-		return
+// at returns a chunk's sums for a node, or nil if there are none.
+func (d dualSums) at(chunk, stage, node int) []float64 {
+	switch {
+	case d.all != nil && stage == d.form.Last():
+		return d.all.At(stage, node)
+	case d.inner != nil:
+		return d.inner[chunk].At(stage, node)
 	}
+	return nil
+}
+
+func (d dualSums) addScenario(chunk, leaf int, s *qp.Solution) {
 	f := d.form
-	probability, into := f.Tree.Probability(leaf), d.all
-	for stage, node := f.Last(), leaf; stage >= 0; stage, node = stage-1, f.Tree.Parent(node) {
-		sums := into.At(stage, node)
+	probability := f.Tree.Probability(leaf)
+	for stage, node := f.Last(), leaf; stage >= 0 && s.Status == qp.Optimal; stage, node = stage-1, f.Tree.Parent(node) {
+		sums := d.at(chunk, stage, node)
+		if sums == nil {
+			return
+		}
 		for k, i := range f.Rows[stage] {
 			sums[k] += probability * s.RowDual[i]
 		}
 		for k, j := range f.Coupled[stage] {
 			sums[len(f.Rows[stage])+k] += probability * s.X[j]
 		}
-		if d.inner == nil {
-			return
+	}
+}
+
+func (d dualSums) addBundle(chunk int, b *staged.Bundle, s *qp.Solution) {
+	f := d.form
+	if d.inner == nil || s.Status != qp.Optimal {
+		return
+	}
+	for stage, nodes := range b.Nodes {
+		for n, rows := nodes.First, len(f.Rows[stage]); n < nodes.End; n++ {
+			floats.AddScaled(d.at(chunk, stage, n)[:rows], b.Weight, s.RowDual[b.FirstRow(stage, n):][:rows])
 		}
-		if d.inner[chunk] == nil {
-			first, last := f.Tree.Path(leaf, nil), f.Tree.Path(min(d.leaves.First+(chunk+1)*d.chunk, d.leaves.End)-1, nil)
-			var above parallel.Share
-			for t := range d.lists {
-				above.Nodes = append(above.Nodes, parallel.Span{First: first[t], End: last[t] + 1})
+	}
+	var path []int
+	for leaf := b.Nodes[f.Last()].First; leaf < b.Nodes[f.Last()].End && f.Quadratic(); leaf++ {
+		path = f.Tree.Path(leaf, path)
+		for stage, node := range path {
+			for k, j := range f.Coupled[stage] {
+				d.at(chunk, stage, node)[len(f.Rows[stage])+k] += f.Tree.Probability(leaf) * s.X[b.Column(path, j)]
 			}
-			d.inner[chunk] = parallel.NewTable(above, d.lists)
 		}
-		into = d.inner[chunk]
 	}
 }
 
@@ -63,9 +93,9 @@ func (d dualSums) total() (*parallel.Table, error) {
 		return d.all, nil
 	}
 	for _, part := range d.inner {
-		for stage := 0; part != nil && stage < len(d.lists); stage++ {
+		for stage, nodes := range part.Share.Nodes {
 			own := part.Stage(stage)
-			floats.Add(d.all.Data[d.all.Offset(stage, part.Share.Nodes[stage].First):][:len(own)], own)
+			floats.Add(d.all.Data[d.all.Offset(stage, nodes.First):][:len(own)], own)
 		}
 	}
 	return d.all, d.workers.Sum(d.all.Trunk())

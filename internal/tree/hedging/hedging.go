@@ -33,13 +33,15 @@ type Options struct {
 	Penalty float64
 	// Fixed keeps ρ as it starts.
 	Fixed bool
+	// Bundles is how many subproblems there are at first, or 0 for one for each scenario.
+	Bundles int
 }
 
 // Method is the state of the iteration. All processes must make the same calls.
 type Method struct {
 	// Centre is the mean of the last answers in each slot, and Scale a typical size.
 	Centre, Scale *parallel.Table
-	// Cuts has, after a pass over a two-stage linear problem, an optimality cut: a plane below
+	// Cuts has, after a pass without bundles over a two-stage linear problem, an optimality cut: a plane below
 	// each scenario's second-stage cost: a constant, then a slope on the state.
 	Cuts []float64
 	// Duals has the scenarios' multipliers in the last pass that gave a bound or Cuts,
@@ -72,6 +74,8 @@ type Method struct {
 	weight          []float64
 	mass, rho, mean *parallel.Table
 
+	// inside marks the slots that lie within a bundle, or is nil.
+	inside []bool
 	// subspace is that of the scenarios held, which have heldMass in the trunk's slots.
 	subspace *scenario.Subspace
 	heldMass []float64
@@ -113,11 +117,11 @@ func New(f *staged.Form, workers *parallel.Workers, o Options) (*Method, error) 
 			}
 		}
 	}
-	h.passes = newPasses(f, h.leaves.Len())
-	h.useSolver(o.Solver)
+	h.chunk = staged.ChunkSize(h.leaves.Len())
 	if f.Last() == 1 && !f.Quadratic() && len(f.Expected) == 0 {
 		h.Cuts = make([]float64, h.leaves.Len()*(1+len(f.State[1])))
 	}
+	h.Rebundle(o.Bundles)
 	return h, errors.Join(h.findSubspace(), workers.Sum(h.mass.Trunk()))
 }
 

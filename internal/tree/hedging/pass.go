@@ -3,86 +3,81 @@ package hedging
 import (
 	"context"
 	"math"
+	"slices"
 
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
 
 // passes is what the passes over the scenarios keep between them.
 type passes struct {
-	instances *staged.Instances
-	chunk     int
-	// Proximal solves and the bound's linear ones have their own warm starts.
-	proximal, linear []qp.Basis
-	seed             qp.Basis
-	// retired is the work that the present instances do not count.
+	chunk int
+	// Proximal solves and those for a bound have their own solvers and warm starts.
+	proximal, linear solves
+	// bundles is nil while each scenario is solved by itself.
+	bundles []*bundle
+	// bounded means that there has been a pass for a Lagrangian bound.
+	bounded bool
+	// retired is the work of solvers that are gone.
 	retired int64
-	stepped bool
 }
 
-func newPasses(f *staged.Form, scenarios int) passes {
-	p := passes{chunk: staged.ChunkSize(scenarios)}
-	if len(f.Core.RowLower) > staged.TinyRows {
-		p.proximal = make([]qp.Basis, scenarios)
-	}
-	return p
+// solves is one kind of solve of the scenarios.
+type solves struct {
+	// instances is nil before the first pass.
+	instances *staged.Instances
+	// bases has each scenario's last, and seed one to start from without.
+	bases []qp.Basis
+	seed  qp.Basis
 }
 
-// terms adds a pass's own terms to the loaded scenario s, and answer takes the
-// solution. Answer returns the scenario's share of the pass's value, and false
-// if the pass is of no use any more.
-type (
-	terms  func(in *staged.Instance, s int)
-	answer func(in *staged.Instance, s int, solution *qp.Solution) (float64, bool)
+// goal is what a pass is for.
+type goal int
+
+const (
+	waitAndSee goal = iota // answers and a bound
+	step                   // answers
+	lagrangian             // a bound
 )
 
-// pass solves every scenario. It returns their weighted value and the first
-// scenario, counted over all processes, that ended the pass, or −1. If it is for
-// a bound or gives Cuts, it makes new Duals.
-func (h *Method) pass(ctx context.Context, bases []qp.Basis, bounds bool, add terms, take answer) (value float64, culprit int, err error) {
-	scenarios := h.leaves.Len()
-	chunks := (scenarios + h.chunk - 1) / h.chunk
-	values, failures := make([]float64, chunks), make([]int, chunks)
-	duals := h.newDualSums(chunks, bounds)
-	err = h.workers.Each(ctx, chunks, func(ctx context.Context, worker, chunk int) error {
-		in := h.instances.Of(worker)
-		in.Load(&h.seed)
-		sum := 0.0
-		failures[chunk] = -1
-		for s := chunk * h.chunk; s < min((chunk+1)*h.chunk, scenarios); s++ {
-			in.Visit(h.leaves.First + s)
-			add(in, s)
-			if bases != nil && !bases[s].Empty() {
-				in.Load(&bases[s])
-			}
-			solution, err := in.Run(ctx)
-			if err != nil {
-				return err
-			}
-			if bases != nil {
-				in.Save(&bases[s])
-			}
-			v, ok := take(in, s, solution)
-			if !ok {
-				failures[chunk] = s
-				break
-			}
-			duals.add(chunk, h.leaves.First+s, solution)
-			sum += h.form.Tree.Probability(h.leaves.First+s) * v
+// terms returns what a pass adds for entry k: price·x + ½ρ(x − target)².
+type terms func(k int) (price, rho, target float64)
+
+func noTerms(int) (price, rho, target float64) { return 0, 0, 0 }
+
+// pass solves every scenario or bundle. It returns their mean cost for a step and else
+// their bound, with the first scenario, counted over all processes, that has no answer, or −1.
+func (h *Method) pass(ctx context.Context, g goal, add terms) (value float64, culprit int, err error) {
+	own, solve := &h.linear, h.solveChunk
+	if g == step {
+		own = &h.proximal
+	}
+	var chunks []parallel.Span
+	for _, b := range h.bundles {
+		chunks, solve = append(chunks, b.scenarios), h.solveBundle
+	}
+	if h.bundles == nil {
+		for s := 0; s < h.leaves.Len(); s += h.chunk {
+			chunks = append(chunks, parallel.Span{First: s, End: min(s+h.chunk, h.leaves.Len())})
 		}
-		values[chunk] = sum
-		return nil
-	})
+	}
+	if err := h.prepare(ctx, own, add); err != nil {
+		return 0, -1, err
+	}
+	p := &pass{goal: g, terms: add, solves: own, chunks: chunks, values: make([]float64, len(chunks)), failures: slices.Repeat([]int{-1}, len(chunks))}
+	p.duals = h.newDualSums(chunks, g != step)
+	err = h.workers.Each(ctx, len(chunks), func(ctx context.Context, worker, chunk int) error { return solve(ctx, p, worker, chunk) })
 	if err == nil {
-		h.Duals, err = duals.total()
+		h.Duals, err = p.duals.total()
 	}
 	if err != nil {
 		return 0, -1, err
 	}
-	sums, first := []float64{0, float64(h.retired + h.instances.Spent()), 0}, []float64{math.Inf(-1)}
-	for chunk, v := range values {
-		if sums[0] += v; failures[chunk] >= 0 {
-			sums[2], first[0] = 1, max(first[0], -float64(h.leaves.First+failures[chunk]))
+	sums, first := []float64{0, float64(h.spent()), 0}, []float64{math.Inf(-1)}
+	for chunk, v := range p.values {
+		if sums[0] += v; p.failures[chunk] >= 0 {
+			sums[2], first[0] = 1, max(first[0], -float64(h.leaves.First+p.failures[chunk]))
 		}
 	}
 	if err := h.workers.Sum(sums); err != nil {
@@ -95,24 +90,113 @@ func (h *Method) pass(ctx context.Context, bases []qp.Basis, bounds bool, add te
 	return 0, int(-first[0]), err
 }
 
-// plain takes every term of a pass off the hedged columns.
-func (h *Method) plain(in *staged.Instance, _ int) {
-	for _, j := range h.columns {
-		in.SetCost(j, in.Data.Cost[j])
-		in.SetProximal(j, 0, 0)
+// pass is one under way. Each chunk leaves its part of the value, or its first scenario without an answer.
+type pass struct {
+	goal
+	terms
+	*solves
+	chunks   []parallel.Span
+	duals    dualSums
+	values   []float64
+	failures []int
+}
+
+// accepts reports whether an answer is of use. In a step a scenario can be unbounded
+// only if it has no weight in the whole.
+func (g goal) accepts(s *qp.Solution, probability float64) bool {
+	if g == lagrangian {
+		return s.Status == qp.Optimal || probability == 0
+	}
+	return s.Status == qp.Optimal || s.Status == qp.Unbounded
+}
+
+func (h *Method) spent() int64 {
+	work := h.retired
+	for _, own := range []*solves{&h.proximal, &h.linear} {
+		if own.instances != nil {
+			work += own.instances.Spent()
+		}
+	}
+	for _, b := range h.bundles {
+		work += b.spent
+	}
+	return work
+}
+
+// prepare precedes the first pass of a kind. It solves one scenario from scratch, which
+// gives the others a basis to start from, or shows that the interior-point method suits
+// them better. In a step all are drawn to the same targets, so that is a better start
+// than a scenario's own basis from the wait-and-see solve.
+func (h *Method) prepare(ctx context.Context, own *solves, add terms) error {
+	return h.workers.Each(ctx, 1, func(ctx context.Context, _, _ int) error {
+		if own.instances != nil {
+			return nil
+		}
+		own.instances = h.form.Scenario(h.options.Solver).Instances(h.workers.Count())
+		if len(h.form.Core.RowLower) > staged.TinyRows {
+			own.bases = make([]qp.Basis, h.leaves.Len())
+		}
+		if h.leaves.Len() == 0 || h.bundles != nil {
+			return nil
+		}
+		in := own.instances.Of(0)
+		h.load(in, 0, add)
+		_, kind := in.Race(ctx)
+		if h.retired += in.Work(); kind == h.options.Solver {
+			in.Save(&own.seed)
+		} else {
+			own.instances = h.form.Scenario(kind).Instances(h.workers.Count())
+		}
+		return ctx.Err()
+	})
+}
+
+// load puts in the s-th scenario held, with a pass's terms.
+func (h *Method) load(in *staged.Instance, s int, add terms) {
+	in.Visit(h.leaves.First + s)
+	first, _ := h.entries(s)
+	for k, j := range h.columns {
+		price, rho, target := add(first + k)
+		in.SetCost(j, in.Data.Cost[j]+price)
+		in.SetProximal(j, rho, target)
 	}
 }
 
-// keep stores a scenario's answer, and returns its cost.
-func (h *Method) keep(in *staged.Instance, s int, solution *qp.Solution) float64 {
-	first, _ := h.entries(s)
-	for k, j := range h.columns {
-		h.v.X[first+k] = solution.X[j]
+func (h *Method) solveChunk(ctx context.Context, p *pass, worker, chunk int) error {
+	in := p.instances.Of(worker)
+	in.Load(&p.seed)
+	for s := p.chunks[chunk].First; s < p.chunks[chunk].End; s++ {
+		if h.load(in, s, p.terms); p.bases != nil && !p.bases[s].Empty() {
+			in.Load(&p.bases[s])
+		}
+		solution, err := in.Run(ctx)
+		if err != nil {
+			return err
+		}
+		if p.bases != nil {
+			in.Save(&p.bases[s])
+		}
+		probability := h.form.Tree.Probability(h.leaves.First + s)
+		if !p.accepts(solution, probability) {
+			p.failures[chunk] = s
+			return nil
+		}
+		p.duals.addScenario(chunk, h.leaves.First+s, solution)
+		if h.Cuts != nil {
+			h.keepCut(in, s, solution)
+		}
+		if first, _ := h.entries(s); p.goal != lagrangian {
+			for k, j := range h.columns {
+				h.v.X[first+k] = solution.X[j]
+			}
+		}
+		if p.goal == step {
+			p.values[chunk] += probability * in.Cost(solution.X)
+		} else if probability > 0 {
+			p.values[chunk] += probability * solution.Bound
+		}
 	}
-	if h.Cuts != nil {
-		h.keepCut(in, s, solution)
-	}
-	return in.Cost(solution.X)
+	return nil
 }
 
 // keepCut reads a cut off a scenario's answer. Whatever terms the first

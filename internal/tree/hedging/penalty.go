@@ -101,6 +101,9 @@ func (h *Method) Adapt(p splitting.Progress, _, next []float64) (bool, error) {
 	for s, p := range h.weight {
 		for k, end := h.entries(s); k < end; k++ {
 			slot := h.slots[k]
+			if !h.hedges(slot) {
+				continue
+			}
 			rho := h.rho.Data[slot]
 			price, target := h.v.Price[k]-h.epochPrice[k]/rho, h.v.Target[k]-h.epochTarget[k]
 			price, target = p*rho*price*price, p*rho*target*target

@@ -38,7 +38,9 @@ func (h *Method) setMetric() {
 	for l, metric := range h.lanes(h.metric) {
 		for s, p := range h.weight {
 			for k, end := h.entries(s); k < end; k++ {
-				metric[k] = weights[l] * p * h.rho.Data[h.slots[k]]
+				if metric[k] = 0; h.hedges(h.slots[k]) {
+					metric[k] = weights[l] * p * h.rho.Data[h.slots[k]]
+				}
 			}
 		}
 	}

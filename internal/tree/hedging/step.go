@@ -3,9 +3,6 @@ package hedging
 import (
 	"context"
 	"math"
-
-	"github.com/phedge/phedge/internal/solver/qp"
-	"github.com/phedge/phedge/internal/tree/staged"
 )
 
 // Start implements [engine.Method]. It starts from the targets that the wait-and-see
@@ -31,45 +28,24 @@ func (h *Method) Step(ctx context.Context, next, z []float64) error {
 	if h.epochTarget == nil && !h.options.Fixed {
 		h.beginEpoch()
 	}
-	if !h.stepped {
-		// All scenarios are now drawn to the same targets, so a neighbour's answer is
-		// a better start than a scenario's own from the wait-and-see solve.
-		clear(h.proximal)
-		h.seed = qp.Basis{}
-		if err := h.seedBasis(ctx, h.augmented); err != nil {
-			return err
-		}
-		h.stepped = true
-	}
-	value, culprit, err := h.pass(ctx, h.proximal, false, h.augmented,
-		func(in *staged.Instance, s int, solution *qp.Solution) (float64, bool) {
-			// A scenario can be unbounded here only if it has no weight in the whole.
-			if solution.Status != qp.Optimal && solution.Status != qp.Unbounded {
-				return 0, false
-			}
-			return h.keep(in, s, solution), true
-		})
+	value, culprit, err := h.pass(ctx, step, func(k int) (price, rho, target float64) {
+		rho = h.rho.Data[h.slots[k]]
+		return rho * h.v.Price[k], rho, h.v.Target[k]
+	})
 	if err != nil {
 		return err
 	}
 	if culprit >= 0 {
-		return h.breakdown(ctx, culprit)
+		if err := h.breakdown(ctx, culprit); err != nil {
+			return err
+		}
+		return h.Step(ctx, next, z)
 	}
 	h.Value = value
 	if err := h.options.Scheme.Advance(&h.v, h.lanes(next), h.lanes(z)); err != nil {
 		return err
 	}
 	return h.measure()
-}
-
-// augmented puts a scenario's prices and targets on its hedged columns.
-func (h *Method) augmented(in *staged.Instance, s int) {
-	first, _ := h.entries(s)
-	for k, j := range h.columns {
-		rho := h.rho.Data[h.slots[first+k]]
-		in.SetCost(j, in.Data.Cost[j]+rho*h.v.Price[first+k])
-		in.SetProximal(j, rho, h.v.Target[first+k])
-	}
 }
 
 // leastPrices is the least squared size of the prices, beside the decisions', so that
@@ -89,7 +65,9 @@ func (h *Method) measure() error {
 	}
 	// Each answer minimises its scenario's cost at these prices, with no penalty.
 	for k, x := range h.v.X {
-		h.v.Price[k] += x - h.v.Target[k]
+		if h.v.Price[k] += x - h.v.Target[k]; !h.hedges(h.slots[k]) {
+			h.v.Price[k] = 0
+		}
 	}
 	if err := h.average(h.mean, common, h.v.Price); err != nil {
 		return err

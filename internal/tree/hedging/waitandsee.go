@@ -7,7 +7,6 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
-	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
 )
@@ -15,23 +14,15 @@ import (
 // WaitAndSee solves each scenario alone, which gives the first Centre and Scale. It
 // returns their mean cost, a lower bound, which is −Inf if one is unbounded.
 func (h *Method) WaitAndSee(ctx context.Context) (float64, error) {
-	if err := h.seedBasis(ctx, h.plain); err != nil {
-		return 0, err
-	}
-	value, culprit, err := h.pass(ctx, h.proximal, true, h.plain, func(in *staged.Instance, s int, solution *qp.Solution) (float64, bool) {
-		if solution.Status != qp.Optimal && solution.Status != qp.Unbounded {
-			return 0, false
-		}
-		if h.keep(in, s, solution); h.weight[s] == leastWeight {
-			return 0, true
-		}
-		return solution.Bound, true
-	})
+	value, culprit, err := h.pass(ctx, waitAndSee, noTerms)
 	if err != nil {
 		return 0, err
 	}
 	if culprit >= 0 {
-		return 0, h.breakdown(ctx, culprit)
+		if err := h.breakdown(ctx, culprit); err != nil {
+			return 0, err
+		}
+		return h.WaitAndSee(ctx)
 	}
 	h.Value, h.Estimate = value, math.Inf(-1)
 	if err := h.average(h.Centre, h.v.Scratch, h.v.X); err != nil {
@@ -40,49 +31,19 @@ func (h *Method) WaitAndSee(ctx context.Context) (float64, error) {
 	return value, h.measureScale()
 }
 
-// seedBasis solves one scenario from scratch, with a pass's terms. That gives the
-// others a basis to start from, or shows that the interior-point method suits
-// them better.
-func (h *Method) seedBasis(ctx context.Context, add terms) error {
-	needed := h.seed.Empty() && h.leaves.Len() > 0
-	return h.workers.Each(ctx, 1, func(ctx context.Context, _, _ int) error {
-		if !needed {
-			// A process may hold no scenario.
-			if h.instances == nil {
-				h.useSolver(h.options.Solver)
-			}
-			return nil
-		}
-		h.useSolver(h.options.Solver)
-		in := h.instances.Of(0)
-		in.Visit(h.leaves.First)
-		add(in, 0)
-		_, kind := in.Race(ctx)
-		if h.retired += in.Work(); kind == h.options.Solver {
-			in.Save(&h.seed)
-		} else {
-			h.useSolver(kind)
-		}
-		return ctx.Err()
-	})
-}
-
-// useSolver replaces the instances by ones with that solver.
-func (h *Method) useSolver(kind solver.Kind) {
-	if h.instances != nil {
-		h.retired += h.instances.Spent()
-	}
-	h.instances = h.form.Scenario(kind).Instances(h.workers.Count())
-}
-
-// breakdown solves a scenario once more, from scratch, to say what is wrong with it.
+// breakdown solves a scenario once more, from scratch, to say what is wrong with it. If it
+// was in a bundle, it only takes the bundles apart, so that the pass can be tried again.
 func (h *Method) breakdown(ctx context.Context, leaf int) error {
+	if h.bundles != nil {
+		h.Rebundle(0)
+		return nil
+	}
 	name := h.form.Tree.Name(leaf)
 	var conflict string
 	owner := []float64{0}
 	if h.leaves.Has(leaf) {
 		owner[0] = float64(h.workers.Rank())
-		in := h.instances.Instance()
+		in := h.form.Scenario(h.options.Solver).Instance()
 		in.Visit(leaf)
 		if solution := in.Solve(ctx); solution.Status == qp.Infeasible {
 			conflict = staged.DescribeConflict(&in.Data, solution, h.form.VariableName, h.form.RowName)
