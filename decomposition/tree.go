@@ -11,6 +11,7 @@ import (
 	"errors"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/tree"
@@ -39,7 +40,7 @@ func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResul
 	s = j.settings
 	layout := p.Layout()
 	settings := tree.Settings{
-		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(), Escalate: s.Bundles == AutomaticBundles,
+		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(), Escalate: s.Bundles == AutomaticBundles, Memory: memory.Available().Bytes,
 		Options: hedging.Options{Scheme: j.method.Tree, Solver: solver.Kind(s.Solver), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate, Bundles: max(s.Bundles, 0)},
 	}
 	if s.Bundles == 1 || p.Tree.Stages() == 1 {

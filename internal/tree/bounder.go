@@ -16,8 +16,8 @@ import (
 type bounder struct {
 	*solve
 	*decomposition
-	view  *reform.View
-	whole *whole
+	view *reform.View
+	escalation
 	// submitted is the decomposition's claims when they were last audited, and sound
 	// what became of its plan.
 	submitted engine.Bounds
@@ -48,7 +48,7 @@ func (b *bounder) Findings() engine.Findings {
 	f.Lower, f.Upper = b.form.CostScale*f.Lower, b.form.CostScale*f.Upper
 	f.Raise(max(b.record.Lower, b.record.inherited))
 	f.Offer(b.record.Upper)
-	if f.Closed = b.record.done(); b.whole.due {
+	if f.Closed = b.record.done(); b.due {
 		f.NextWork = math.Inf(-1)
 	}
 	return f
@@ -82,15 +82,18 @@ func (b *bounder) submit() (err error) {
 }
 
 func (b *bounder) Judge(ctx context.Context) (bool, error) {
+	if !b.begun {
+		return b.record.done(), nil
+	}
 	claimed, err := b.decomposition.Judge(ctx)
 	if err != nil || b.record.done() {
 		return err == nil, err
 	}
 	if own := b.decomposition.Findings(); !claimed && b.Findings().Width() > b.form.CostScale*b.target() || claimed && !own.Closed {
-		return claimed, b.whole.consider(ctx, b.spent(), b.Findings().Bounds)
+		return claimed, b.consider(ctx)
 	}
 	if b.audited && b.decomposition.Findings().Bounds == b.submitted && !claimed {
-		return false, b.whole.consider(ctx, b.spent(), b.Findings().Bounds)
+		return false, b.consider(ctx)
 	}
 	if err := b.submit(); err != nil || b.record.done() {
 		return err == nil, err
@@ -98,21 +101,20 @@ func (b *bounder) Judge(ctx context.Context) (bool, error) {
 	b.refusals++
 	b.form.Accuracy = max(tightest, tightening*b.form.Accuracy)
 	b.doubt(b.record.Lower/b.form.CostScale, b.sound)
-	if b.whole.insist(b.refusals) || b.refusals < mostRefusals {
+	if b.due = b.due || b.allowed && b.refusals >= patience; b.due || b.refusals < mostRefusals {
 		return false, nil
 	}
 	return false, engine.Breakdown(b.record.refusal())
 }
 
-func (b *bounder) spent() float64 { return b.method.State().Work + b.found.Work }
-
 func (b *bounder) Round(ctx context.Context, work float64) (engine.Round, error) {
-	if b.whole.due {
-		return engine.Round{Evaluated: true, Advanced: true, By: engine.Whole}, b.whole.advance(ctx)
+	if b.due {
+		return engine.Round{Evaluated: true, Advanced: true, By: engine.Whole}, b.solveWhole(ctx)
 	}
 	return b.decomposition.Round(ctx, work)
 }
 
 func (b *bounder) TakeOver() bool {
-	return b.whole.insist(mostRefusals) || b.refusals < mostRefusals && b.decomposition.TakeOver()
+	b.due = b.allowed
+	return b.due || b.refusals < mostRefusals && b.decomposition.TakeOver()
 }

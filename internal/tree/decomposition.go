@@ -42,9 +42,9 @@ const (
 	// Where no lower bound is to be had, residuals within smallResidual times the
 	// tolerance and an estimate within smallEstimate times it stand in for one.
 	smallResidual, smallEstimate = 0.01, 0.1
-	// repairs is how often in a row a plan is tried again with the feasibility cuts
+	// retries is how often in a row a plan is tried again with the feasibility cuts
 	// that it has run into.
-	repairs = 20
+	retries = 20
 )
 
 func newDecomposition(form *staged.Form, s Settings, workers *parallel.Workers) (*decomposition, error) {
@@ -93,7 +93,7 @@ func (d *decomposition) Begin(ctx context.Context) error {
 	if _, err := d.Absorb(0); err != nil {
 		return err
 	}
-	if err := d.benders.Evaluate(ctx); err != nil {
+	if err := d.evaluateMean(ctx, 0); err != nil {
 		return err
 	}
 	return d.method.ChoosePenalty(d.found.Upper)
@@ -110,14 +110,29 @@ func (d *decomposition) Absorb(float64) (outlook engine.Outlook, err error) {
 	return outlook, err
 }
 
-func (d *decomposition) Evaluate(ctx context.Context) error {
-	for range repairs {
-		if err := d.benders.Evaluate(ctx); err != nil {
+// evaluateMean evaluates the method's mean decisions. If they fail some scenario, it tries them
+// repaired, and then up to so many times with the feasibility cuts that they have run into.
+func (d *decomposition) evaluateMean(ctx context.Context, retries int) error {
+	for try := -1; ; try++ {
+		if err := d.benders.Evaluate(ctx); err != nil || d.benders.Feasible() || d.found.Conflict != nil {
 			return err
 		}
-		if d.benders.Feasible() || !d.found.Learnt || d.found.Conflict != nil {
-			break
+		again := d.found.Learnt && try < retries
+		if try < 0 {
+			moved, err := d.method.Repair(ctx)
+			if again = moved || again && retries > 0; err != nil {
+				return err
+			}
 		}
+		if !again {
+			return nil
+		}
+	}
+}
+
+func (d *decomposition) Evaluate(ctx context.Context) error {
+	if err := d.evaluateMean(ctx, retries); err != nil {
+		return err
 	}
 	if d.found.Conflict != nil || d.Findings().Closed {
 		return nil

@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/tree/certificate"
 	"github.com/phedge/phedge/internal/tree/hedging"
@@ -28,6 +29,8 @@ type Settings struct {
 	NoCuts bool
 	// Escalate allows larger bundles, and the whole problem, where that is faster.
 	Escalate bool
+	// Memory is what the process may use.
+	Memory memory.Bytes
 }
 
 // Outcome is how a solve ended, in the model's units but as a minimisation.
@@ -55,46 +58,45 @@ const scalingHint = "; look for numbers of very different sizes in the model"
 func Solve(ctx context.Context, p *scenario.Problem, layout scenario.Layout, settings Settings, workers *parallel.Workers, checkpoints engine.Checkpoints) (Outcome, error) {
 	s := &solve{Settings: settings, workers: workers, stated: reform.Stated(p, layout, workers)}
 	s.record = newRecord(s.stated, workers, s.Tolerances)
-	views, err := s.views()
+	var end engine.Outcome
+	var err error
+	if s.Scheme == nil {
+		end, err = s.solveExtensive(ctx)
+	} else {
+		end, err = s.decompose(ctx, checkpoints)
+	}
 	if err != nil {
 		return Outcome{}, err
-	}
-	if views, checkpoints, err = s.resumable(views, checkpoints); err != nil {
-		return Outcome{}, err
-	}
-	// A restated problem that has no optimum is solved again in plainer terms, which
-	// may mend it, and else gives the reason in the model's own names.
-	var end engine.Outcome
-	for k, view := range views {
-		if s.Scheme == nil || view.Problem.Tree.Stages() == 1 {
-			end, err = s.solveExtensive(ctx, view)
-		} else {
-			end, err = s.decompose(ctx, view, checkpoints)
-			s.Earlier = end.Iterations
-		}
-		if err != nil {
-			return Outcome{}, err
-		}
-		if end.Status == splitting.Optimal || engine.StoppedEarly(end.Status) || k+1 < len(views) && views[k+1] == s.stated && end.Status != splitting.NumericalError {
-			break
-		}
-		checkpoints = engine.Afresh(checkpoints)
 	}
 	return s.outcome(end), nil
 }
 
-// views returns the forms in which to try the problem, from the easiest to the stated one.
-func (s *solve) views() ([]*reform.View, error) {
-	clean := s.stated.WithoutRoundOff()
-	if s.Scheme == nil {
-		return []*reform.View{clean, s.stated}, nil
-	}
+// ended reports whether a run's end is final. A restated problem that has no optimum is
+// solved again in plainer terms, which may mend it, and else gives the reason in the
+// model's own names.
+func ended(end engine.Outcome, err error) bool {
+	return err != nil || end.Status == splitting.Optimal || engine.StoppedEarly(end.Status)
+}
+
+// decompose runs the engine on the easiest view, and if need be on the plain one.
+func (s *solve) decompose(ctx context.Context, checkpoints engine.Checkpoints) (end engine.Outcome, err error) {
+	plain := s.stated.WithoutRoundOff()
+	easy := plain
 	// The textbook's method hedges the variables as they are stated.
-	if s.Penalty > 0 {
-		return []*reform.View{clean}, nil
+	if s.Penalty == 0 {
+		if easy, err = easy.Presolved(); err == nil {
+			easy, err = easy.WithoutChains()
+		}
 	}
-	merged, err := clean.WithoutChains()
-	return slices.Compact([]*reform.View{merged, clean}), err
+	views := slices.Compact([]*reform.View{easy, plain})
+	if err == nil {
+		views, checkpoints, err = s.resumable(views, checkpoints)
+	}
+	for k := 0; k < len(views) && !ended(end, err); k++ {
+		end, err = s.iterate(ctx, views[k], checkpoints)
+		s.Earlier, checkpoints = end.Iterations, engine.Afresh(checkpoints)
+	}
+	return end, err
 }
 
 // outcome lets the record have the last word.
@@ -120,8 +122,8 @@ func (s *solve) outcome(end engine.Outcome) Outcome {
 	return o
 }
 
-// decompose runs the engine on a view.
-func (s *solve) decompose(ctx context.Context, view *reform.View, checkpoints engine.Checkpoints) (engine.Outcome, error) {
+// iterate runs the engine on a view.
+func (s *solve) iterate(ctx context.Context, view *reform.View, checkpoints engine.Checkpoints) (engine.Outcome, error) {
 	env := engine.Environment{Communicator: s.workers, Checkpoints: checkpoints}
 	form, err := staged.New(view.Problem, view.Layout, env)
 	if err != nil {
@@ -132,7 +134,7 @@ func (s *solve) decompose(ctx context.Context, view *reform.View, checkpoints en
 	if err != nil {
 		return engine.Outcome{}, err
 	}
-	b := &bounder{solve: s, view: view, decomposition: d, whole: s.newWhole(view)}
+	b := &bounder{solve: s, view: view, decomposition: d, escalation: s.newEscalation(view)}
 	d.target = b.target
 	end, err := engine.Run(ctx, engine.Job{
 		Method: d.method, Bounder: b, Store: b, BeforeSave: b.submit, CountRounds: true, Settings: s.Settings.Settings, Environment: env,

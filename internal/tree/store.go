@@ -24,10 +24,13 @@ func shape(view *reform.View) float64 {
 	return float64(digest.Sum32())
 }
 
+// noShape marks a checkpoint that has only the record.
+const noShape = -1
+
 // resumable restores the record of a checkpoint, and returns the views from the one
 // that it was saved in. If there is no such view, only the record goes on.
 func (s *solve) resumable(views []*reform.View, c engine.Checkpoints) ([]*reform.View, engine.Checkpoints, error) {
-	if c == nil || !c.Resuming() || s.Scheme == nil {
+	if c == nil || !c.Resuming() {
 		return views, c, nil
 	}
 	r, saved, run := s.record, shape(s.stated), make([]float64, 2)
@@ -54,9 +57,9 @@ func (s *solve) resumable(views []*reform.View, c engine.Checkpoints) ([]*reform
 	return views, engine.Afresh(c), err
 }
 
-func (r *record) save(put engine.Put, view *reform.View, rank int) {
+func (r *record) save(put engine.Put, shape float64, rank int) {
 	if rank == 0 {
-		put("record", 0, []float64{shape(view), r.inherited, r.Lower, r.Upper})
+		put("record", 0, []float64{shape, r.inherited, r.Lower, r.Upper})
 	}
 	if !math.IsInf(r.Upper, 1) {
 		engine.PutTable(put, "record/plan", r.plan, rank)
@@ -94,7 +97,11 @@ func (b *bounder) Save(put engine.Put, c engine.Counters, z []float64) {
 		b.form.Save(put)
 		put("tree/run", 0, []float64{b.lower, float64(c.Iterations), float64(c.Steps), float64(c.Rounds), started, c.Credit, c.Share})
 	}
-	b.record.save(put, b.view, rank)
+	if !b.begun {
+		b.record.save(put, noShape, rank)
+		return
+	}
+	b.record.save(put, shape(b.view), rank)
 	b.method.Save(put, z)
 	b.benders.Save(put)
 }
@@ -114,6 +121,7 @@ func (b *bounder) Restore(_ context.Context, from engine.Checkpoints) (c engine.
 		}
 		b.record.inherited = b.form.CostScale * n[0]
 	}
+	b.begun = true
 	b.lower = b.record.Lower / b.form.CostScale
 	b.found.Lower = b.lower
 	return c, z, parallel.Agree(b.workers, err)

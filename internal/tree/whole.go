@@ -3,147 +3,201 @@ package tree
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/interior"
 	"github.com/phedge/phedge/internal/solver/qp"
-	"github.com/phedge/phedge/internal/tree/certificate"
 	"github.com/phedge/phedge/internal/tree/reform"
 	"github.com/phedge/phedge/internal/tree/staged"
-	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/splitting"
 )
 
-// whole solves a view as one model, its extensive form.
+// whole solves a view that is one model.
 type whole struct {
 	*solve
 	view    *reform.View
-	model   *model.Model
 	problem *qp.Problem
-	// allowed means that it may take over from the decomposition, and due that it has.
-	allowed, due bool
+	simplex solver.Solver
+	// interior has been analysed once estimate has work, or is +Inf.
+	interior *interior.Solver
+	estimate float64
+	// enough is the share of the tolerance from which an interior point may end the solve, or 0.
+	enough float64
 }
 
 const (
 	// The interior-point method is asked for toleranceShare of the tolerance, between
 	// what it can reach and what keeps the plan feasible.
 	toleranceShare, finest, coarsest = 0.01, 1e-10, 1e-8
-	// patience is how many refused audits the decomposition gets to mend by itself.
-	patience = 3
+	// Its iterates are worth an audit once their residuals are within nearlyFeasible.
+	nearlyFeasible = 1e-7
+	// The simplex method gets headStart for each number of the problem before the other is
+	// analysed, and then simplexShare of the other's estimate. It is often far faster or far slower.
+	headStart, leastHeadStart, simplexShare = 100, 3e7, 0.25
 )
 
 func (s *solve) newWhole(view *reform.View) *whole {
-	return &whole{solve: s, view: view, allowed: s.Escalate && s.workers.Size() == 1}
+	w := &whole{solve: s, view: view, problem: qp.FromModel(view.Problem.Model)}
+	w.interior = interior.New(w.problem)
+	return w
 }
 
-func (w *whole) consider(context.Context, float64, engine.Bounds) error { return nil }
-
-// insist makes the whole problem due after so many refusals, if it can.
-func (w *whole) insist(refusals int) bool {
-	w.due = w.due || w.allowed && refusals >= patience
-	return w.due
-}
-
-// advance is a round of the engine. If the solvers break down, the decomposition goes on.
-func (w *whole) advance(ctx context.Context) error {
-	w.allowed, w.due = false, false
-	err := w.run(ctx)
-	if status, _, _ := engine.Ending(err); status == splitting.NumericalError {
-		return nil
+// solveExtensive solves the problem without the engine, which counts as one iteration.
+func (s *solve) solveExtensive(ctx context.Context) (end engine.Outcome, err error) {
+	clean := s.stated.WithoutRoundOff()
+	easy, err := clean.Presolved()
+	if err == nil && easy.Problem.Tree.Stages() > 1 {
+		easy, err = easy.Extensive().Presolved()
 	}
-	return err
-}
-
-// solveExtensive solves a view without the engine, which counts as one iteration.
-func (s *solve) solveExtensive(ctx context.Context, view *reform.View) (end engine.Outcome, err error) {
+	for k, view := range []*reform.View{easy, clean, s.stated} {
+		// Round-off is put back only to mend a numerical error.
+		if ended(end, err) || k == 1 && easy == clean || k == 2 && end.Status != splitting.NumericalError {
+			continue
+		}
+		end.Status, end.Reason, err = splitting.Optimal, "", s.newWhole(view.Extensive()).run(ctx)
+		// Each process has solved the same model, but only one may have been stopped.
+		var stopped error
+		if parallel.Stopped(err) {
+			stopped = err
+		}
+		if err = cmp.Or(parallel.Agree(s.workers, stopped), err); err != nil {
+			end.Status, end.Reason, err = engine.Ending(err)
+		}
+	}
 	nan := math.NaN()
-	end.Iterations, end.By, end.State = s.Earlier+1, engine.Whole, engine.State{Primal: nan, Dual: nan, Penalty: nan}
-	end.Status, err = splitting.Optimal, s.newWhole(view).run(ctx)
-	// Each process has solved the same model, but only one may have been stopped.
-	var stopped error
-	if parallel.Stopped(err) {
-		stopped = err
-	}
-	if err = cmp.Or(parallel.Agree(s.workers, stopped), err); err != nil {
-		end.Status, end.Reason, err = engine.Ending(err)
-	}
-	if end.Bounds = s.record.Bounds; engine.StoppedEarly(end.Status) {
-		end.Iterations--
-	} else if err == nil && s.Observer != nil {
-		s.Observer(end.Progress)
+	end.Bounds, end.By, end.State = s.record.Bounds, engine.Whole, engine.State{Primal: nan, Dual: nan, Penalty: nan}
+	if err == nil && !engine.StoppedEarly(end.Status) {
+		if end.Iterations = 1; s.Observer != nil {
+			s.Observer(end.Progress)
+		}
 	}
 	return end, err
 }
 
-// run returns nil once the record is done. Each answer that the audit refuses is
-// followed by a stricter solve.
-func (w *whole) run(ctx context.Context) error {
-	w.model = w.view.Problem.Extensive()
-	w.problem = qp.FromModel(w.model)
-	first := solver.Once(ctx, w.problem, w.Solver, max(finest, min(coarsest, toleranceShare*w.Relative)))
-	answered := first.Status != qp.Failed
-	if err := w.take(ctx, &first); err != nil || w.record.done() {
-		return err
+// analyse estimates the interior-point method's work, unless that takes more than limit.
+func (w *whole) analyse(ctx context.Context, limit float64) error {
+	if w.estimate > 0 {
+		return nil
 	}
-	simplex := solver.New(w.problem, solver.ActiveSet)
-	for accuracy := tightening; accuracy >= tightest && answered; accuracy *= tightening {
-		simplex.SetAccuracy(accuracy)
-		if s := simplex.Solve(ctx); s.Status == qp.Optimal || s.Status == qp.Stopped {
-			if err := w.take(ctx, s); err != nil || w.record.done() {
-				return err
-			}
-		}
+	e, err := w.interior.Analyse(ctx, interior.Limits{Work: int64(min(limit, solver.Unlimited)), Memory: int64(min(float64(w.Memory), solver.Unlimited))})
+	if err == nil {
+		w.estimate = 1 + float64(e.Work)
+	} else if errors.Is(err, interior.ErrTooLarge) && math.IsInf(limit, 1) {
+		w.estimate = math.Inf(1)
 	}
-	if !answered {
-		return engine.Breakdown("neither solver could solve the model" + scalingHint)
-	}
-	return engine.Breakdown(w.record.refusal())
+	return ctx.Err()
 }
 
-// take submits an optimal answer, and turns any other but a failure into its error.
-func (w *whole) take(ctx context.Context, s *qp.Solution) error {
-	variable := func(k int) string { return w.model.Variables[k].Name }
+// run returns nil once the record is done. Each answer that fails, or that the audit
+// refuses, is followed by the other method's, and then by stricter ones.
+func (w *whole) run(ctx context.Context) error {
+	p := w.problem
+	tolerance := max(finest, min(coarsest, toleranceShare*w.Relative))
+	bySimplex := func(accuracy, work float64) func() *qp.Solution {
+		return func() *qp.Solution {
+			if w.simplex == nil {
+				w.simplex = solver.New(p, solver.ActiveSet)
+			}
+			w.simplex.SetAccuracy(accuracy)
+			return w.simplex.SolveWithin(ctx, int64(min(work, solver.Unlimited)))
+		}
+	}
+	var err error
+	byInterior := func(tolerance float64) func() *qp.Solution {
+		return func() (s *qp.Solution) {
+			s, err = w.solveInterior(ctx, tolerance)
+			return s
+		}
+	}
+	inf := math.Inf(1)
+	attempts := []func() *qp.Solution{byInterior(tolerance), bySimplex(1, inf), bySimplex(tightening, inf), bySimplex(tightest, inf), byInterior(finest / 10)}
+	switch w.Solver {
+	case solver.ActiveSet:
+		attempts[0], attempts[1] = attempts[1], attempts[0]
+	case solver.Auto:
+		size := float64(len(p.A.Index) + len(p.Q.Index) + len(p.Cost) + len(p.RowLower))
+		attempts = slices.Insert(attempts, 0, bySimplex(1, max(leastHeadStart, headStart*size)), func() *qp.Solution {
+			if w.analyse(ctx, inf) != nil {
+				return &qp.Solution{Status: qp.Stopped}
+			}
+			return bySimplex(1, simplexShare*w.estimate)()
+		})
+	case solver.InteriorPoint:
+	}
+	reason := "neither solver could solve the model" + scalingHint
+	for _, attempt := range attempts {
+		s := attempt()
+		if err = cmp.Or(err, w.take(s)); err != nil || w.record.done() {
+			return err
+		}
+		if ctx.Err() != nil {
+			return ctx.Err()
+		}
+		if s.Status == qp.Optimal {
+			reason = w.record.refusal()
+		}
+	}
+	return engine.Breakdown(reason)
+}
+
+// solveInterior ends as soon as an iterate passes the audit. If it is stopped, it submits
+// its last feasible one.
+func (w *whole) solveInterior(ctx context.Context, tolerance float64) (_ *qp.Solution, err error) {
+	var last *qp.Solution
+	s := w.interior.Solve(ctx, interior.Settings{Tolerance: tolerance, Workers: w.workers.Count(), Observer: func(at interior.Progress) bool {
+		if !(at.PrimalResidual <= nearlyFeasible) || math.IsNaN(at.Objective) {
+			return true
+		}
+		if last = at.Point(); at.DualResidual > nearlyFeasible {
+			last.Objective = math.Inf(-1) // Its multipliers claim no bound.
+		} else if math.Abs(at.Objective-at.DualObjective) < w.enough*w.record.allowed(w.constant()+at.Objective) {
+			err, last = w.submit(last), nil
+		}
+		return err == nil && !w.record.done()
+	}})
+	if err == nil && last != nil && s.Status != qp.Optimal {
+		err = w.submit(last)
+	}
+	return &s, err
+}
+
+func (w *whole) constant() float64 {
+	return w.view.Problem.Model.Sense.Sign() * w.view.Problem.Model.Constant
+}
+
+// take submits an optimal answer, and turns a proof that there is none into its error.
+func (w *whole) take(s *qp.Solution) error {
+	m := w.view.Problem.Model
+	variable := func(k int) string { return m.Variables[k].Name }
 	switch s.Status {
 	case qp.Optimal:
-		x, y := w.byNode(s)
-		_, err := w.record.submit(w.view, x, y, w.model.Sense.Sign()*w.model.Constant+s.Objective)
-		if err == nil && w.record.proof == nil {
-			w.record.prices, err = w.view.Multipliers(y)
-		}
-		return err
+		return w.submit(s)
 	case qp.Infeasible:
-		return engine.Infeasible(staged.DescribeConflict(w.problem, s, variable, func(k int) string { return w.model.Rows[k].Name }))
+		return engine.Infeasible(staged.DescribeConflict(w.problem, s, variable, func(k int) string { return m.Rows[k].Name }))
 	case qp.Unbounded:
 		return engine.Unbounded("the objective improves without limit along " + staged.List(staged.Support(s.Ray), variable))
 	default:
-		return ctx.Err()
+		return nil
 	}
 }
 
-// byNode sorts the extensive form's solution, which comes node by node.
-func (w *whole) byNode(s *qp.Solution) (*parallel.Table, *certificate.Multipliers) {
-	p, layout := w.view.Problem, w.view.Layout
-	x, y := parallel.NewTable(w.view.Share, layout.Variables), w.view.NewMultipliers()
+func (w *whole) submit(s *qp.Solution) error {
+	x, y := parallel.NewTable(w.view.Share, w.view.Layout.Variables), w.view.NewMultipliers()
 	for k := range x.Data {
 		x.Data[k] = max(w.problem.Lower[k], min(w.problem.Upper[k], s.X[k])) + 0
 	}
-	rest := s.RowDual[copy(y.Rows.Data, s.RowDual):]
-	rest = rest[copy(y.Expected, rest):]
-	for k := range y.Tail {
-		y.Tail[k] = -rest[k] / p.Risk.Weight
+	copy(y.Rows.Data, s.RowDual)
+	for k, j := range staged.Coupled(w.view.Problem)[0] {
+		y.Tangents.Data[k] = s.X[j]
 	}
-	var path []int
-	for stage, group := range staged.Coupled(p) {
-		for n, end := p.Tree.StageNodes(stage); n < end && len(group) > 0; n++ {
-			path = p.Tree.Path(n, path)
-			for k, j := range group {
-				position, _ := slices.BinarySearch(layout.Variables[p.Stages[j]], j)
-				y.Tangents.At(stage, n)[k] = x.At(p.Stages[j], path[p.Stages[j]])[position]
-			}
-		}
+	_, err := w.record.submit(w.view, x, y, w.constant()+s.Objective)
+	if err == nil && w.record.proof == nil {
+		w.record.prices, err = w.view.Multipliers(y)
 	}
-	return x, y
+	return err
 }

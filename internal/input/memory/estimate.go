@@ -55,3 +55,9 @@ func sizes(p *scenario.Problem) (extensive, core size) {
 	}
 	return extensive, size{float64(len(m.Variables)), float64(len(m.Rows)), float64(len(m.Matrix.Value) + len(m.Quadratic.Value))}
 }
+
+// ExtensiveNumbers returns how many variables, rows and nonzeros the extensive form has.
+func ExtensiveNumbers(p *scenario.Problem) float64 {
+	extensive, _ := sizes(p)
+	return float64(extensive.weigh(1, 1, 1))
+}

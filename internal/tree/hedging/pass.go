@@ -13,8 +13,8 @@ import (
 // passes is what the passes over the scenarios keep between them.
 type passes struct {
 	chunk int
-	// Proximal solves and those for a bound have their own solvers and warm starts.
-	proximal, linear solves
+	// Proximal solves, those for a bound and repairs have their own solvers and warm starts.
+	proximal, linear, repairs solves
 	// bundles is nil while each scenario is solved by itself.
 	bundles []*bundle
 	// bounded means that there has been a pass for a Lagrangian bound.
@@ -112,7 +112,7 @@ func (g goal) accepts(s *qp.Solution, probability float64) bool {
 
 func (h *Method) spent() int64 {
 	work := h.retired
-	for _, own := range []*solves{&h.proximal, &h.linear} {
+	for _, own := range []*solves{&h.proximal, &h.linear, &h.repairs} {
 		if own.instances != nil {
 			work += own.instances.Spent()
 		}
