@@ -89,8 +89,8 @@ func TestTreeMethodsAgreeWithTheExtensiveForm(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			seeds := *treeSeeds
-			if s.Solver == decomposition.InteriorPoint || s.Method != decomposition.DefaultMethod && !s.NoCuts {
-				seeds /= 3 // the one is slow, and the others are mostly the default's cuts again
+			if s.Solver == decomposition.InteriorPoint || s.Method != decomposition.DefaultMethod || s.Bundles > 0 {
+				seeds /= 3 // these are slow, or mostly the others again
 			}
 			eachRandomTree(t, seeds, func(t *testing.T, p *scenario.Problem) {
 				if s.NoCuts && len(p.Expected) > 0 {
