@@ -151,26 +151,29 @@ func (c *core) fixDominatedColumns() {
 // node's weight, and marks the variables from which the intervals follow.
 func (c *core) multiplierBounds() (bounds [][2]float64, witnesses []bool) {
 	bounds, witnesses = make([][2]float64, len(c.rows)), make([]bool, len(c.columns))
-	for i := range int32(len(c.rows)) {
-		witness := [2]*entry{}
+	for i := range c.rows {
 		for _, s := range sides {
 			if c.rows[i].has(s.opposite()) {
 				bounds[i][s] = s.infinity()
 			}
 		}
-		for e := range c.inRow(i) {
-			v := &c.columns[e.column]
-			if v.length != 1 || !v.removable() || !v.certain() || !c.recoverable(e) {
-				continue
-			}
-			for _, open := range sides {
-				s, price := open.times(e.value), v.cost.base/e.value
-				if !finite(v.bound(open)) && s.sign()*price < s.sign()*bounds[i][s] {
-					bounds[i][s], witness[s] = price, e
+	}
+	tightest := make([][2]*entry, len(c.rows))
+	for j := range c.columns {
+		v := &c.columns[j]
+		if v.length != 1 || !v.removable() || !v.certain() {
+			continue
+		}
+		for _, open := range sides {
+			if e := v.first; !finite(v.bound(open)) && c.recoverable(e) {
+				if s, price := open.times(e.value), v.cost.base/e.value; s.sign()*price < s.sign()*bounds[e.row][s] {
+					bounds[e.row][s], tightest[e.row][s] = price, e
 				}
 			}
 		}
-		for _, e := range witness {
+	}
+	for _, pair := range tightest {
+		for _, e := range pair {
 			if e != nil {
 				witnesses[e.column] = true
 			}

@@ -23,10 +23,11 @@ type core struct {
 	// changedRows and changedColumns await the cheap reductions. The candidates,
 	// and the columns of staleRows, await substitution.
 	changedRows, changedColumns, staleRows, candidates queue
-	// work counts the entries visited, and removed the rows and columns that went.
-	work, budget, removed int
-	infeasible            bool
-	ordinary              ordinary
+	// work counts the entries visited.
+	work, budget                int
+	removedRows, removedColumns int
+	infeasible                  bool
+	ordinary                    ordinary
 	history
 }
 
@@ -43,6 +44,8 @@ type row struct {
 	open     [2]int32
 	// least and most are the smallest and the largest entry that the row ever had.
 	least, most float64
+	// key is the row's fingerprint, or zero if it has changed since.
+	key uint64
 
 	first                 *entry
 	length, random, stage int32
@@ -92,7 +95,7 @@ func (v *column) certain() bool { return v.random == 0 && !v.cost.random() && !v
 
 // visits is how often presolve may visit each row, column and entry, on average.
 // Models need a fraction of that, and it keeps the time linear for the rest.
-const visits = 200
+const visits = 100
 
 func newCore(p *scenario.Problem, layout scenario.Layout, ranges *ranges, keep []int) *core {
 	m := p.Model
@@ -155,9 +158,9 @@ func (c *core) readPlaces() {
 	}
 }
 
+// readMatrix stores the entries row by row, which is how they are mostly read.
 func (c *core) readMatrix() {
 	matrix := &c.problem.Model.Matrix
-	c.entries = make(entryPool, 0, len(matrix.Value))
 	random := make([]bool, len(matrix.Value))
 	for k, place := range c.problem.Places {
 		if place.Kind == scenario.Coefficient {
@@ -167,13 +170,27 @@ func (c *core) readMatrix() {
 			c.insert(int32(place.Row), int32(place.Variable), place.Value(c.problem.Model), int32(k))
 		}
 	}
-	// Lists grow at the front.
-	for j := len(c.columns) - 1; j >= 0; j-- {
-		rows, values := matrix.Column(j)
-		for k := len(rows) - 1; k >= 0; k-- {
-			if values[k] != 0 && !random[matrix.Start[j]+k] {
-				c.insert(rows[k], int32(j), values[k], noPlace)
+	ends := make([]int, len(c.rows))
+	for _, i := range matrix.Index {
+		ends[i]++
+	}
+	for i := 1; i < len(ends); i++ {
+		ends[i] += ends[i-1]
+	}
+	entries := make([]entry, len(matrix.Value))
+	for j := range int32(len(c.columns)) {
+		rows, values := matrix.Column(int(j))
+		for k, i := range rows {
+			if !random[matrix.Start[j]+k] {
+				ends[i]--
+				entries[ends[i]].term = term{i, j, noPlace, values[k]}
 			}
+		}
+	}
+	// Lists grow at the front.
+	for k := len(entries) - 1; k >= 0; k-- {
+		if entries[k].value != 0 {
+			c.link(&entries[k])
 		}
 	}
 }
@@ -244,7 +261,7 @@ func (c *core) removeRow(i int32) {
 		c.remove(e)
 	}
 	c.rows[i].gone = true
-	c.removed++
+	c.removedRows++
 }
 
 func (c *core) removeColumn(j int32) {
@@ -252,5 +269,5 @@ func (c *core) removeColumn(j int32) {
 		c.remove(e)
 	}
 	c.columns[j].gone = true
-	c.removed++
+	c.removedColumns++
 }

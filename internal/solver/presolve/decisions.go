@@ -36,8 +36,7 @@ func (r *Reduction) Decisions(x *parallel.Table) (*parallel.Table, error) {
 	}
 	wanted := make(placeSet, len(r.original.Places))
 	byStage := make([][]*recovery, len(r.share.Nodes))
-	for k := range slices.Backward(r.recoveries) {
-		step := &r.recoveries[k]
+	for _, step := range slices.Backward(r.recoveries) {
 		wanted.add(step.shift)
 		wanted.addTerms(step.others)
 		stage := plan.stages[step.pivot.column]

@@ -5,16 +5,18 @@ import "math"
 // mergeDuplicateRows leaves one of each set of rows that are multiples of each
 // other, with the tightest of their limits.
 func (c *core) mergeDuplicateRows() {
-	first := make(map[uint64]int32, len(c.rows)-min(c.removed, len(c.rows)))
+	first := make(map[uint64]int32, len(c.rows)-c.removedRows)
 	values := make([]float64, len(c.columns))
 	for i := range int32(len(c.rows)) {
 		r := &c.rows[i]
 		if r.keep || r.length < 2 || r.random > 0 || r.shift.random() || !c.active() {
 			continue
 		}
-		key := c.fingerprint(i)
-		if other, ok := first[key]; !ok {
-			first[key] = i
+		if r.key == 0 {
+			r.key = c.fingerprint(i)
+		}
+		if other, ok := first[r.key]; !ok {
+			first[r.key] = i
 		} else if factor, ok := c.multiple(other, i, values); ok {
 			c.merge(other, i, factor)
 		}
@@ -70,8 +72,8 @@ func (c *core) merge(i, k int32, factor float64) {
 			continue
 		}
 		if other := s.opposite(); r.has(other) {
-			room, tolerance := s.sign()*(limit-r.limit(other)), r.tolerance(folded+r.folded[other])
-			if c.infeasible = c.infeasible || room < -tolerance; room <= tolerance {
+			room, size := s.sign()*(limit-r.limit(other)), folded+r.folded[other]
+			if c.infeasible = c.infeasible || -room > r.leeway(size); room <= r.tolerance(size) {
 				limit = r.limit(other)
 			}
 		}

@@ -31,6 +31,7 @@ func (c *core) export(r *Reduction) {
 		Name: m.Name, ObjectiveName: m.ObjectiveName, Sense: m.Sense, Constant: m.Constant + m.Sense.Sign()*c.constant.value(),
 	}}
 	r.Problem = &scenario.Problem{Model: x.out, Tree: p.Tree, StageLabels: p.StageLabels, Risk: p.Risk}
+	x.reserve()
 	x.addVariables()
 	x.addConstants()
 	x.addRows()
@@ -38,6 +39,15 @@ func (c *core) export(r *Reduction) {
 	x.addQuadratic()
 	r.Problem.Places, r.Problem.Data = mapData(p, x.followers)
 	r.history = c.history
+}
+
+// reserve makes room for the rows and variables that are left.
+func (x *exporter) reserve() {
+	rows, columns := len(x.rows)-x.removedRows, len(x.columns)-x.removedColumns
+	x.out.Rows, x.limits = make([]model.Row, 0, rows), make([]keptLimits, 0, rows)
+	x.Rows, x.Problem.RowStages = make([]int, 0, rows), make([]int, 0, rows)
+	x.out.Variables = make([]model.Variable, 0, columns)
+	x.Variables, x.Problem.Stages = make([]int, 0, columns), make([]int, 0, columns)
 }
 
 // number returns the model's own value of a, and makes the place follow a if it is random.
@@ -88,7 +98,6 @@ func (x *exporter) addConstants() {
 
 func (x *exporter) addRows() {
 	numbers := make([]int, len(x.rows))
-	x.Problem.RowStages = []int{}
 	for i := range x.rows {
 		r := &x.rows[i]
 		if r.gone {

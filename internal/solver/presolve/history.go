@@ -4,7 +4,7 @@ package presolve
 type history struct {
 	// fixings has the variables that were fixed at a value other than zero.
 	fixings    []fixing
-	recoveries []recovery
+	recoveries []*recovery
 	steps      []dualStep
 	// store is the rest of the block from which lists of terms are cut.
 	store []term
@@ -37,7 +37,7 @@ func (c *core) copyRow(i int32, except *entry) []term {
 // recordRecovery notes that an entry's variable follows from its row as it is now.
 func (c *core) recordRecovery(e *entry) {
 	r, v := &c.rows[e.row], &c.columns[e.column]
-	c.recoveries = append(c.recoveries, recovery{
+	c.recoveries = append(c.recoveries, &recovery{
 		pivot: e.term, others: c.copyRow(e.row, e), shift: r.shift,
 		limits: [2]float64{r.limit(lower), r.limit(upper)}, bounds: [2]float64{v.bound(lower), v.bound(upper)},
 	})

@@ -24,7 +24,7 @@ type entry struct {
 // entryPool hands out entries that never move.
 type entryPool []entry
 
-// poolGrowth is how many entries are allocated at once for fill.
+// poolGrowth is how many entries are allocated at once.
 const poolGrowth = 256
 
 func (p *entryPool) next() *entry {
@@ -80,8 +80,14 @@ func (e *entry) partner() *entry {
 }
 
 func (c *core) insert(i, j int32, value float64, place int32) {
-	r, v, e := &c.rows[i], &c.columns[j], c.entries.next()
-	e.term, e.right, e.down = term{i, j, place, value}, r.first, v.first
+	e := c.entries.next()
+	e.term = term{i, j, place, value}
+	c.link(e)
+}
+
+func (c *core) link(e *entry) {
+	r, v := &c.rows[e.row], &c.columns[e.column]
+	e.right, e.down = r.first, v.first
 	if r.first != nil {
 		r.first.left = e
 	}
@@ -89,7 +95,7 @@ func (c *core) insert(i, j int32, value float64, place int32) {
 		v.first.up = e
 	}
 	r.first, v.first = e, e
-	if size := math.Abs(value); size > 0 {
+	if size := math.Abs(e.value); size > 0 {
 		r.least, r.most = min(r.least, size), max(r.most, size)
 	}
 	c.count(e, 1)
@@ -118,7 +124,7 @@ func (c *core) remove(e *entry) {
 // count adds an entry to the tallies of its row and column, or with −1 takes it out.
 func (c *core) count(e *entry, change int32) {
 	r, v := &c.rows[e.row], &c.columns[e.column]
-	r.length += change
+	r.length, r.key = r.length+change, 0
 	v.length += change
 	if e.random() {
 		r.random += change

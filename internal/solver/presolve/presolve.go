@@ -7,8 +7,9 @@
 // scenario and, without looking at a plan, every dual feasible set of
 // multipliers to one whose dual bound is no lower.
 //
-// The reductions are those of Andersen and Andersen (1995) and of Achterberg et
-// al. (2020) for which that can be done. Two rules extend them to a tree. A
+// The reductions are the usual ones for which that can be done: redundant, forcing,
+// singleton and duplicate rows; fixed, dominated and slack columns; and substitution
+// of doubletons and implied free variables. Two rules extend them to a tree. A
 // variable is only recovered from a row of its own stage, so it never depends
 // on a later one. And each number of the reduced problem follows at most one
 // random place of the original, so a node's changes map one by one.
@@ -81,12 +82,12 @@ func (c *core) simplify() {
 	c.tidy()
 	c.substituteAll()
 	for sweep := 0; sweep < sweeps && c.active(); sweep++ {
-		before := c.removed
+		before := c.removedRows + c.removedColumns
 		c.mergeDuplicateRows()
 		c.tidy()
 		c.fixDominatedColumns()
 		c.tidy()
-		if c.removed == before {
+		if c.removedRows+c.removedColumns == before {
 			return
 		}
 		c.substituteAll()
@@ -97,6 +98,7 @@ func (c *core) simplify() {
 func (c *core) tidy() {
 	for c.active() {
 		if i, ok := c.changedRows.pop(); ok {
+			c.examineTightest(i)
 			c.examineRow(i)
 		} else if j, ok := c.changedColumns.pop(); ok {
 			c.examineColumn(j)

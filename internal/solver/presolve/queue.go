@@ -18,9 +18,16 @@ func fullQueue(n int) queue {
 
 func (q *queue) empty() bool { return q.length == 0 }
 
+func (q *queue) wrap(at int) int {
+	if at >= len(q.ring) {
+		return at - len(q.ring)
+	}
+	return at
+}
+
 func (q *queue) push(k int32) {
 	if !q.waiting[k] {
-		q.ring[(q.first+q.length)%len(q.ring)], q.waiting[k] = k, true
+		q.ring[q.wrap(q.first+q.length)], q.waiting[k] = k, true
 		q.length++
 	}
 }
@@ -30,6 +37,6 @@ func (q *queue) pop() (k int32, ok bool) {
 		return 0, false
 	}
 	k = q.ring[q.first]
-	q.first, q.length, q.waiting[k] = (q.first+1)%len(q.ring), q.length-1, false
+	q.first, q.length, q.waiting[k] = q.wrap(q.first+1), q.length-1, false
 	return k, true
 }

@@ -40,12 +40,42 @@ func (c *core) examineRow(i int32) {
 	}
 }
 
+// examineTightest comes before a singleton row that would tighten a bound, and takes
+// the tightest of its kind first. A long column then changes once, not once a row.
+func (c *core) examineTightest(i int32) {
+	bound := func(e *entry, s side) float64 {
+		if r := &c.rows[e.row]; r.length == 1 && !r.keep && !r.shift.random() && !e.random() {
+			return r.limit(s.times(e.value)) / e.value
+		}
+		return s.infinity()
+	}
+	for _, s := range sides {
+		own := c.rows[i].first
+		if c.rows[i].length != 1 || s.sign()*bound(own, s) >= s.sign()*c.columns[own.column].bound(s) {
+			continue
+		}
+		tightest := own
+		for e := range c.inColumn(own.column) {
+			if s.sign()*bound(e, s) < s.sign()*bound(tightest, s) {
+				tightest = e
+			}
+		}
+		if tightest != own {
+			c.examineRow(tightest.row)
+		}
+	}
+}
+
 // violated reports whether a row that misses a limit by so much is infeasible,
 // rather than met as closely as its numbers are known.
 func (c *core) violated(i int32, limit side, miss float64) bool {
 	r := &c.rows[i]
-	size := c.termSize(i, limit.opposite(), nil) + r.folded[limit]
-	return miss > max(rounding*size, min(lastDigit*size, unseen*r.least))
+	return miss > r.leeway(c.termSize(i, limit.opposite(), nil)+r.folded[limit])
+}
+
+// leeway is how far terms of that size may miss the row's limit.
+func (r *row) leeway(size float64) float64 {
+	return max(rounding*size, min(lastDigit*size, unseen*r.least))
 }
 
 // bounding reports whether an entry's row may give its variable a bound. The
