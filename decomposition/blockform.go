@@ -33,6 +33,9 @@ func (j *blockJob) translate() error {
 			// of a wide range would hide one at the near end.
 			row.RHS = map[model.Relation]float64{model.AtMost: lower, model.AtLeast: upper}[r.Relation]
 		}
+		if beside := j.omitted.RoundOff; beside != nil && r.Range == 0 {
+			row.RHS = block.Cleaned(row.RHS, beside.Limit)
+		}
 		j.form.Rows = append(j.form.Rows, row)
 	}
 	shared, absorbed := make([]bool, len(p.Rows)), make([]bool, len(p.Rows))

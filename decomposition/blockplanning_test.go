@@ -1,6 +1,7 @@
 package decomposition_test
 
 import (
+	"cmp"
 	"flag"
 	"math"
 	"math/rand/v2"
@@ -12,6 +13,7 @@ import (
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
+	"github.com/phedge/phedge/splitting"
 )
 
 var blockSeeds = flag.Uint64("blockseeds", 2, "how many seeds the tests of blocks in planners' units try")
@@ -23,7 +25,7 @@ type planner struct {
 	model.Builder
 	// fine multiplies the cost of unmet demand, and unit all quantities.
 	fine, unit float64
-	// roundOff is put where a row has no entry, and bigM where a variable has no bound.
+	// roundOff is put for zeros, and bigM where a variable has no bound.
 	roundOff, bigM float64
 	curvature      float64
 	linking        []int
@@ -35,7 +37,7 @@ func (p *planner) variable(upper, cost float64) int {
 	if upper *= p.unit; math.IsInf(upper, 1) && p.bigM > 0 {
 		upper = p.bigM
 	}
-	return p.Variable("", 0, upper, cost)
+	return p.Variable("", 0, upper, cmp.Or(cost, p.roundOff))
 }
 
 // row adds a row, with round-off for some of the variables from first to last.
@@ -46,7 +48,7 @@ func (p *planner) row(relation model.Relation, rhs float64, terms []model.Term, 
 			terms = append(terms, model.Term{Variable: j, Coefficient: p.roundOff * float64(1-k%2*2)})
 		}
 	}
-	return p.Row("", relation, rhs*p.unit, terms...)
+	return p.Row("", relation, cmp.Or(rhs*p.unit, p.roundOff), terms...)
 }
 
 // flow sends goods from a source each to three customers, over shared arcs or at a fine.
@@ -175,7 +177,7 @@ func (c blockCase) dualBound(r *decomposition.BlockResult, reach float64) float6
 
 func TestBlocksAreCertifiedInPlannersUnits(t *testing.T) {
 	for kind, p := range map[string]planner{
-		"plain": {}, "round-off": {roundOff: 1e-17}, "faint round-off": {roundOff: 1e-30}, "fines": {fine: 1e5}, "large fines": {fine: 2e8},
+		"plain": {}, "round-off": {roundOff: 1e-17}, "faint round-off": {roundOff: -1e-30}, "fines": {fine: 1e5}, "large fines": {fine: 2e8},
 		"huge fines": {fine: 2e11}, "big M": {bigM: 1e9}, "large units": {unit: 1e9}, "all": {fine: 1e5, roundOff: 1e-17, bigM: 1e9}, "curved": {curvature: 1e-4},
 	} {
 		for family := range plannerFamilies {
@@ -231,5 +233,61 @@ func TestBlockPricesMatchFiniteDifferences(t *testing.T) {
 				}
 			}
 		}
+	}
+}
+
+// Enough vehicles share each row for a sample, and enough goods for an opening.
+func TestManyBlocksAreSolvedBeforeTheFirstStep(t *testing.T) {
+	for family, blocks := range map[string]int{"flow": 120, "charging": 450} {
+		for seed := range max(1, *blockSeeds/2) {
+			c := planner{fine: []float64{1, 1e5, 2e11}[seed%3]}.build(t, family, blocks, seed)
+			var first *decomposition.BlockResult
+			for _, workers := range []int{1, 3} {
+				r, err := c.solve(decomposition.Settings{Workers: workers, Bundles: decomposition.NoBundles})
+				if err != nil || !r.Certified || r.CutRounds != r.Iterations || r.FinishedBy != decomposition.ByCuts {
+					t.Fatalf("%s, seed %d: %v: %+v", family, seed, err, r.Summary)
+				}
+				if first = cmp.Or(first, r); r.Objective != first.Objective || !slices.Equal(r.Prices, first.Prices) {
+					t.Errorf("%s, seed %d: the result depends on the number of workers", family, seed)
+				}
+			}
+			if proved := c.dualBound(first, 1e3); proved < first.LowerBound-1e-6*math.Abs(c.optimum) {
+				t.Errorf("%s, seed %d: the prices prove %.10g, not %.10g", family, seed, proved, first.LowerBound)
+			}
+		}
+	}
+}
+
+// A sample has no supplier, or too much of it, so its prices mislead.
+func TestBlocksUnlikeTheirSample(t *testing.T) {
+	for _, supply := range []float64{600, 100} {
+		var b model.Builder
+		terms := []model.Term{{Variable: b.Variable("", 0, supply, 2), Coefficient: -1}}
+		for k := range 450 {
+			terms = append(terms, model.Term{Variable: b.Variable("", 0.5, 3, -float64(k%7)), Coefficient: 1})
+		}
+		row := b.Row("", model.AtMost, 0, terms...)
+		m, err := b.Model()
+		if err == nil {
+			_, err = newBlockCase(t, m, []int{row}).solve(decomposition.Settings{})
+		}
+		if err != nil {
+			t.Errorf("supply %g: %v", supply, err)
+		}
+	}
+}
+
+// Steps with a penalty that is far too small barely move the prices.
+func TestStalledBlocksAreSolvedWhole(t *testing.T) {
+	c := planner{curvature: 1e-4}.build(t, "charging", 6, 0)
+	s := decomposition.Settings{NoCuts: true, Penalty: decomposition.Penalty{Initial: 1e-13, Update: decomposition.NoUpdate}, Acceleration: splitting.NoAcceleration}
+	s.Bundles = decomposition.AutomaticBundles
+	r, err := c.solve(s)
+	if err != nil || !r.Certified || r.FinishedBy != decomposition.ByExtensive {
+		t.Fatalf("%v: %+v", err, r.Summary)
+	}
+	s.Bundles, s.MaxIterations = decomposition.NoBundles, r.Iterations+10
+	if r := mustSolveBlocks(t, c.Problem, s); r.Status != splitting.IterationLimit {
+		t.Errorf("without bundles: %+v", r.Summary)
 	}
 }

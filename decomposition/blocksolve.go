@@ -44,10 +44,10 @@ func SolveBlocks(ctx context.Context, p *BlockProblem, s Settings) (*BlockResult
 	defer cancel()
 	// The subproblems first do without far limits and round-off. Plans and bounds are
 	// checked against the problem as stated, but other verdicts are not.
-	j := &blockJob{job: base, problem: p, omitted: block.Omissions{Far: p.farLimit(), Largest: p.largestIfRoundOff()}}
+	j := &blockJob{job: base, problem: p, omitted: block.Omissions{Far: p.farLimit(), RoundOff: p.roundOff()}}
 	r, err := j.solve(ctx)
 	if err == nil && j.omitted.Relaxed() && (r.Status == splitting.Unbounded || r.Status == splitting.NumericalError ||
-		r.Status == splitting.Infeasible && j.omitted.Largest != nil) {
+		r.Status == splitting.Infeasible && j.omitted.RoundOff != nil) {
 		first := r
 		j = &blockJob{job: base, problem: p, earlier: r.Iterations}
 		if r, err = j.solve(ctx); err == nil && (r.Status == splitting.NumericalError || engine.StoppedEarly(r.Status)) && first.Width() < r.Width() {

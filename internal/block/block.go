@@ -48,18 +48,6 @@ type Shape struct {
 	Omissions
 }
 
-// Omissions say what a model's subproblems leave out. Plans and bounds are checked against all.
-type Omissions struct {
-	// Far, if not 0, is the size from which limits are left out.
-	Far float64
-	// Largest, if not nil, has each linking row's largest entry. Entries that are
-	// round-off are then left out.
-	Largest []float64
-}
-
-// Relaxed reports whether anything is left out.
-func (o Omissions) Relaxed() bool { return o.Far > 0 || o.Largest != nil }
-
 // Slot returns the place of a linking row in Rows.
 func (s *Shape) Slot(row int) int {
 	k, _ := slices.BinarySearch(s.Rows, row)

@@ -62,7 +62,7 @@ func (m *Model) Guess(x, worth []float64) error {
 	for j := range x {
 		x[j] = max(m.own.Lower[j], min(m.own.Upper[j], 0))
 	}
-	m.solvedCoupling.worth(m.own.Cost, worth)
+	m.solvedCoupling.worth(m.solved.Cost, worth)
 	return nil
 }
 

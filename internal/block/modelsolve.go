@@ -1,9 +1,9 @@
 package block
 
 import (
-	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,13 +28,13 @@ const (
 // Prox implements [Block].
 func (m *Model) Prox(ctx context.Context, r *Request, a *Answer) error {
 	// A vertex is a better start than a cold one, where every proximal variable is free.
-	if m.prox == nil && r.Matrix == nil && m.priced != nil {
-		m.prox = m.priced.Clone()
-	}
 	if m.prox == nil || r.Matrix != m.matrix {
 		var basis qp.Basis
-		if before := cmp.Or(m.prox, m.priced); before != nil {
-			before.Save(&basis)
+		if m.prox != nil {
+			m.prox.Save(&basis)
+		} else if m.priced != nil {
+			m.priced.Save(&basis)
+			m.extendBasis(&basis)
 		}
 		m.prox, m.matrix = solver.New(m.extended(r.Matrix), m.kind), r.Matrix
 		m.prox.Load(&basis)
@@ -66,6 +66,19 @@ func (m *Model) Prox(ctx context.Context, r *Request, a *Answer) error {
 	return err
 }
 
+// extendBasis turns a basis of the block's own program into one of [Model.extended],
+// with each level equal to its usage.
+func (m *Model) extendBasis(b *qp.Basis) {
+	if b.Empty() {
+		return
+	}
+	b.State = slices.Insert(b.State, m.shape.Variables, slices.Repeat([]qp.State{qp.Basic}, len(m.shape.Signs))...)
+	for _, sign := range m.shape.Signs {
+		b.State = append(b.State, map[float64]qp.State{1: qp.AtLower, -1: qp.AtUpper, 0: qp.Fixed}[sign])
+	}
+	b.Extra = len(b.State)
+}
+
 // penalise draws level k towards the value at which its marginal price is 0.
 // With slack to absorb, the level never falls short of that value. Making it a
 // bound spares the active-set method a free direction for each row that is slack.
@@ -89,16 +102,17 @@ func (m *Model) Lagrangian(ctx context.Context, price []float64, costless bool, 
 		chosen = &m.costless
 	}
 	if *chosen == nil {
-		p := m.extended(nil)
+		p := *m.solved
 		if costless {
-			clear(p.Cost)
 			p.Q = model.Sparse{}
 		}
-		*chosen = solver.New(p, m.kind)
+		*chosen = solver.New(&p, m.kind)
 	}
-	n := m.shape.Variables
-	for k, y := range price {
-		(*chosen).SetCost(n+k, y)
+	for j, cost := range m.solved.Cost {
+		if costless {
+			cost = 0
+		}
+		(*chosen).SetCost(j, m.solvedCoupling.priced(j, cost, price))
 	}
 	s, err := m.solve(ctx, *chosen, a)
 	a.Bound = math.Inf(-1)

@@ -8,9 +8,35 @@ import (
 	"github.com/phedge/phedge/model"
 )
 
-// RoundOff is the share of the largest entry of its row below which an entry is
-// most likely what rounding left of a zero. It would mislead the solvers' scaling.
-const RoundOff = 1e-14
+// Omissions say what a model's subproblems leave out. Plans and bounds are checked against all.
+type Omissions struct {
+	// Far, if not 0, is the size from which limits are left out.
+	Far float64
+	// RoundOff, if not nil, tells which numbers count as zero.
+	RoundOff *Largest
+}
+
+// Relaxed reports whether anything is left out.
+func (o Omissions) Relaxed() bool { return o.Far > 0 || o.RoundOff != nil }
+
+// Largest has the sizes beside which a problem's numbers are judged.
+type Largest struct {
+	Cost, Limit float64
+	// Linking has each linking row's largest entry.
+	Linking []float64
+}
+
+// roundOff is the size below which a number is what some calculation left of a zero,
+// such as sin(π): in itself, and beside the largest of its kind.
+const roundOff = 1e-13
+
+// Cleaned returns 0 for a number that is round-off, which would mislead the solvers' scaling.
+func Cleaned(v, largest float64) float64 {
+	if math.Abs(v) < roundOff*min(1, largest) {
+		return 0
+	}
+	return v
+}
 
 // omit returns the block's program and coupling without its [Omissions].
 func (m *Model) omit() (*qp.Problem, linear) {
@@ -19,21 +45,27 @@ func (m *Model) omit() (*qp.Problem, linear) {
 		p.Lower, p.Upper = withoutFar(p.Lower, p.Upper, far)
 		p.RowLower, p.RowUpper = withoutFar(p.RowLower, p.RowUpper, far)
 	}
-	if m.shape.Largest != nil {
-		largest := LargestEntries(&p.A, m.shape.Duals)
+	if beside := m.shape.RoundOff; beside != nil {
+		p.Cost = allCleaned(p.Cost, beside.Cost)
+		for _, limits := range []*[]float64{&p.Lower, &p.Upper, &p.RowLower, &p.RowUpper} {
+			*limits = allCleaned(*limits, beside.Limit)
+		}
+		largest := make([]float64, m.shape.Duals)
+		for k, i := range p.A.Index {
+			largest[i] = max(largest[i], math.Abs(p.A.Value[k]))
+		}
 		p.A = withoutRoundOff(&p.A, func(i int32) float64 { return largest[i] })
-		coupling.Sparse = withoutRoundOff(&coupling.Sparse, func(k int32) float64 { return m.shape.Largest[m.shape.Rows[k]] })
+		coupling.Sparse = withoutRoundOff(&coupling.Sparse, func(k int32) float64 { return beside.Linking[m.shape.Rows[k]] })
 	}
 	return &p, coupling
 }
 
-// LargestEntries returns the size of the largest entry in each of a matrix's rows.
-func LargestEntries(a *model.Sparse, rows int) []float64 {
-	largest := make([]float64, rows)
-	for k, i := range a.Index {
-		largest[i] = max(largest[i], math.Abs(a.Value[k]))
+func allCleaned(values []float64, largest float64) []float64 {
+	cleaned := make([]float64, len(values))
+	for k, v := range values {
+		cleaned[k] = Cleaned(v, largest)
 	}
-	return largest
+	return cleaned
 }
 
 func withoutFar(lower, upper []float64, far float64) (_, _ []float64) {
@@ -54,7 +86,7 @@ func withoutRoundOff(a *model.Sparse, largest func(row int32) float64) model.Spa
 	for j := range len(a.Start) - 1 {
 		rows, values := a.Column(j)
 		for k, i := range rows {
-			if math.Abs(values[k]) >= RoundOff*largest(i) {
+			if Cleaned(values[k], largest(i)) != 0 {
 				kept.Index, kept.Value = append(kept.Index, i), append(kept.Value, values[k])
 			}
 		}

@@ -53,6 +53,12 @@ type Bounder interface {
 	Findings() Findings
 }
 
+// Leader is a [Bounder] whose rounds may come before the first step. Each is an iteration.
+type Leader interface {
+	// Leads reports whether another such round is due.
+	Leads() bool
+}
+
 // Findings is what a bounder has established.
 type Findings struct {
 	Bounds

@@ -81,8 +81,26 @@ func (r *run) begin(ctx context.Context) (err error) {
 	return err
 }
 
+// lead gives a [Leader] its rounds.
+func (r *run) lead(ctx context.Context) error {
+	for leader, ok := r.Bounder.(Leader); ok && leader.Leads(); {
+		round, err := r.Bounder.Round(ctx, math.Inf(1))
+		if err == nil {
+			r.Rounds, r.by = r.Rounds+1, round.By
+			err = r.conclude(ctx)
+		}
+		if r.over(err) {
+			return err
+		}
+	}
+	return nil
+}
+
 // iterate hands the method's steps to the fixed-point driver.
 func (r *run) iterate(ctx context.Context) error {
+	if err := r.lead(ctx); r.over(err) {
+		return err
+	}
 	if err := r.takeTurn(ctx); r.over(err) {
 		return err
 	}

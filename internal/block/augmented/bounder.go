@@ -18,6 +18,7 @@ type bounder struct {
 	judge
 	auditor
 	safetyNet
+	opening
 	// curved means that some model is quadratic.
 	curved bool
 
@@ -68,7 +69,6 @@ func newBounder(m *method) *bounder {
 		e.priced, e.rays, e.trial, e.pricedTotals = sheet(), sheet(), sheet(), newTotals(rows)
 		e.proposal, e.offered = make([]float64, rows), make([]float64, e.length.slots)
 		e.duals, e.centre.duals, e.centre.points = make([]float64, e.length.duals), make([]float64, e.length.duals), sheet()
-		e.newMaster()
 	}
 	return e
 }
@@ -115,6 +115,9 @@ func (e *bounder) Evaluate(ctx context.Context) (err error) {
 func (e *bounder) Round(ctx context.Context, work float64) (engine.Round, error) {
 	if e.stalled() {
 		return e.wholeRound(ctx)
+	}
+	if e.leading {
+		return engine.Round{Evaluated: true, Advanced: true, By: engine.Cuts}, e.openingRound(ctx)
 	}
 	// The master may run into debt, so that it seldom has to pause.
 	going, err := e.cut(ctx, !e.NoCuts || e.alone, 2*(work+grant))

@@ -40,12 +40,21 @@ func (e *bounder) pieces(numbers, automatic, iterate []float64) []piece {
 	}
 }
 
+// These pieces may be absent: the count of the opening's rounds, and its step sizes while it lasts.
+const roundsPiece, openingPiece = "blocks/rounds", "blocks/opening"
+
 // Save stores the credit as the work of the steps, against none of the bounds.
 func (e *bounder) Save(put engine.Put, c engine.Counters, z []float64) {
 	m := e.method
 	numbers := []float64{float64(c.Iterations), e.Lower, e.Upper, e.firstCost, float64(m.updates), c.Credit, 0, float64(m.loosened), e.firstReach}
 	if z == nil {
 		z = m.z
+	}
+	if e.workers.Rank() == 0 {
+		put(roundsPiece, 0, []float64{float64(c.Rounds)})
+		if e.leading {
+			engine.PutVector(put, openingPiece, 0, e.stepSize)
+		}
 	}
 	for _, v := range e.pieces(numbers, m.automatic.State(), z) {
 		if !v.shared || e.workers.Rank() == 0 {
@@ -64,14 +73,27 @@ func (e *bounder) Restore(ctx context.Context, from engine.Checkpoints) (c engin
 			err = engine.ReadVector(from, v.name, v.offset, v.data)
 		}
 	}
+	var rounds [1]float64
+	stepSize, opening := make([]float64, len(e.Rows)), false
+	err = cmp.Or(err, from.Read(roundsPiece, func(_ int, data []float64) error {
+		copy(rounds[:], data)
+		return nil
+	}), from.Read(openingPiece, func(at int, data []float64) error {
+		opening = copy(stepSize[min(max(at, 0), len(stepSize)):], data) > 0
+		return nil
+	}))
 	if err := parallel.Agree(e.workers, err); err != nil {
 		return c, nil, err
 	}
-	c = engine.Counters{Iterations: int(n[0]), Steps: int(n[0]), Budget: engine.Budget{Credit: n[5] - n[6], Share: 1}}
+	c = engine.Counters{Iterations: int(n[0]), Steps: int(n[0] - rounds[0]), Rounds: int(rounds[0]), Budget: engine.Budget{Credit: n[5] - n[6], Share: 1}}
 	e.Lower, e.Upper, e.firstCost, m.updates, m.loosened, e.firstReach = n[1], n[2], n[3], int(n[4]), int(n[7]), n[8]
 	e.steps, e.started = c.Steps, true
 	m.automatic.Restore(automatic)
-	return c, m.z, e.rebuild(ctx)
+	if err = e.rebuild(ctx); err == nil && opening && e.mayOpen() && e.seeded {
+		e.stepSize, e.bundleRounds = stepSize, float64(c.Iterations)
+		e.open(e.pricedTotals.work())
+	}
+	return c, m.z, err
 }
 
 // rebuild derives what a checkpoint leaves out.

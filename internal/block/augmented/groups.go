@@ -28,6 +28,8 @@ const (
 	// A solution mixes points in at most one group for each row, so more groups than
 	// groupsPerRow would add little, unless they are too few to cost anything.
 	leastGroups, groupsPerRow = 200, 4
+	// Where rounds are dear beside the proximal master, a finer model saves some of them.
+	crowdedGroupsPerRow = 20
 	// A first solve is expected to take entryWork for each entry of a column, and may
 	// take pivotWork for each number that each pivot touches.
 	entryWork, pivotWork = 2000, 10
@@ -36,8 +38,11 @@ const (
 )
 
 func (e *bounder) newMaster() {
-	n := len(e.Blocks)
-	e.groups = make([]group, min(n, max(leastGroups, groupsPerRow*len(e.Rows))))
+	n, perRow := len(e.Blocks), groupsPerRow
+	if e.crowded() {
+		perRow = crowdedGroupsPerRow
+	}
+	e.groups = make([]group, min(n, max(leastGroups, perRow*len(e.Rows))))
 	rows, total := make([][]int, len(e.groups)), 0
 	for k := range e.groups {
 		g := &e.groups[k]

@@ -29,7 +29,7 @@ var errRays = engine.Unbounded("the blocks have directions that together keep to
 
 // typical returns the totals that set the master's units: the iterate's, or else the incumbent's.
 func (e *bounder) typical() *totals {
-	if e.Scheme == nil && !math.IsInf(e.Upper, 1) {
+	if (e.Scheme == nil || e.leading) && !math.IsInf(e.Upper, 1) {
 		return &e.incumbentTotals
 	}
 	return &e.totals

@@ -1,6 +1,7 @@
 package augmented
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -26,7 +27,7 @@ func Solve(ctx context.Context, p Problem, s Settings, workers *parallel.Workers
 		r.Bounds = engine.NoBounds()
 		return r, nil
 	}
-	if err := e.audit(); err != nil {
+	if err := cmp.Or(e.breakOff(), e.audit()); err != nil {
 		return nil, err
 	}
 	r.Bounds, r.Certified = e.Bounds, e.closed()

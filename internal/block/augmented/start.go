@@ -27,10 +27,12 @@ func (e *bounder) Begin(ctx context.Context) error {
 		e.admissible(e.common, e.WarmStart.Prices)
 	}
 	copy(e.centre.prices, e.common)
-	if e.lagrangians {
-		if _, err := e.dual(ctx, e.common, false); err != nil {
-			return err
-		}
+	sampled, err := e.beginFromSample(ctx)
+	if err == nil && e.lagrangians && !sampled {
+		_, err = e.dual(ctx, e.common, false)
+	}
+	if err != nil {
+		return err
 	}
 	if e.started = e.seeded; e.started {
 		copy(e.iterate, e.priced)
@@ -49,6 +51,9 @@ func (e *bounder) Begin(ctx context.Context) error {
 		return err
 	}
 	e.measure(logs[:rows], logs[rows:])
+	if e.mayOpen() && !math.IsInf(e.Lower, -1) && e.work > leastOpening {
+		e.open(e.pricedTotals.work())
+	}
 	if e.started {
 		err = e.offer(e.iterate, &e.totals)
 	}
@@ -74,7 +79,11 @@ func (e *bounder) prepare(ctx context.Context) error {
 	if err := e.each(ctx, func(_ context.Context, m *member) error { return m.Prepare() }); err != nil {
 		return err
 	}
-	return e.survey()
+	err := e.survey()
+	if e.lagrangians {
+		e.newMaster()
+	}
+	return err
 }
 
 // measure guesses the size of each row and of the objective. Either the

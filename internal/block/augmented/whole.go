@@ -15,10 +15,9 @@ import (
 // safetyNet solves the whole problem as one model, once, when steps and rounds have stalled.
 type safetyNet struct {
 	// models is nil unless that solve is allowed and still to come. It is expected to take wholeWork.
-	models    []*block.Model
-	wholeWork float64
-	// The bounds' width last halved after workThen, and became widthThen.
-	workThen, widthThen float64
+	models     []*block.Model
+	wholeWork  float64
+	widthWatch watch
 }
 
 const (
@@ -44,7 +43,7 @@ func (e *bounder) survey() error {
 			}
 		}
 	}
-	e.widthThen, e.wholeWork = math.Inf(1), leastPatience+wholePivotWork*float64(size.Rows)*float64(size.Entries)
+	e.wholeWork = leastPatience + wholePivotWork*float64(size.Rows)*float64(size.Entries)
 	needed := lineBytes*memory.Bytes(size.Variables+size.Rows) + entryBytes*memory.Bytes(size.Entries)
 	if e.Whole && e.workers.Size() == 1 && len(models) == len(e.Blocks) && memory.Available().Holds(needed) {
 		e.models = models
@@ -54,14 +53,9 @@ func (e *bounder) survey() error {
 	return err
 }
 
-// stalled reports whether the gap has failed to halve in as much work as all before
-// took, and as the whole would.
+// stalled reports whether it is time to solve the whole.
 func (e *bounder) stalled() bool {
-	work := e.work + e.method.state.Work
-	if width := e.Width(); width < e.widthThen/2 {
-		e.workThen, e.widthThen = work, width
-	}
-	return e.models != nil && !e.closed() && work-e.workThen > max(e.workThen, e.wholeWork)
+	return e.widthWatch.stalled(e.Width(), e.work+e.method.state.Work, e.wholeWork) && e.models != nil && !e.closed() && !e.leading
 }
 
 // solveWhole takes the whole problem's plan and prices, which are checked like any others.

@@ -5,6 +5,7 @@ package dantzigwolfe
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/phedge/phedge/internal/solver"
@@ -66,6 +67,9 @@ type Column struct {
 	// Weight is the column's part in the last solution.
 	Weight float64
 
+	// index and value are the nonzeros of Usage, by row of the master.
+	index  []int32
+	value  []float64
 	idle   int     // solves since it last had weight
 	solved bool    // it is a row of the solver
 	unit   float64 // what that row was divided by
@@ -91,6 +95,10 @@ type Master struct {
 	scale    []float64
 	costUnit float64
 	last     Solution
+	random   *rand.Rand
+	// proposed has the prices of the last proximal solve, and crashed means that the basis comes from that.
+	proposed []float64
+	crashed  bool
 }
 
 type group struct {
@@ -116,6 +124,7 @@ const (
 // New returns an empty master for groups that take part in the given rows.
 func New(rows []Row, groups [][]int) *Master {
 	m := &Master{rows: rows, groups: make([]group, len(groups)), scale: make([]float64, len(rows))}
+	m.random = rand.New(rand.NewPCG(0, 0)) //nolint:gosec // a fixed order, not a secret
 	for g, own := range groups {
 		m.groups[g].rows = own
 	}
@@ -125,6 +134,9 @@ func New(rows []Row, groups [][]int) *Master {
 
 // Columns returns the columns, which are valid until the next Add or Solve.
 func (m *Master) Columns() []*Column { return m.columns }
+
+// Weighted reports whether a proximal solve has given the columns weights.
+func (m *Master) Weighted() bool { return m.proposed != nil }
 
 // Add takes a copy of a column, unless it has the like. It reports whether the
 // column would improve the last solution.
@@ -137,6 +149,12 @@ func (m *Master) Add(c Column) bool {
 	*kept = Column{
 		Group: c.Group, Ray: c.Ray, Cost: c.Cost,
 		Usage: append(kept.Usage[:0], c.Usage...), Data: append(kept.Data[:0], c.Data...),
+		index: kept.index[:0], value: kept.value[:0],
+	}
+	for k, u := range c.Usage {
+		if u != 0 {
+			kept.index, kept.value = append(kept.index, int32(g.rows[k])), append(kept.value, u)
+		}
 	}
 	if m.last.Prices == nil {
 		return true
@@ -188,32 +206,32 @@ func (m *Master) lagrangian(c *Column) (value, size float64) {
 // longest without weight.
 func (m *Master) prune() {
 	var ages []int
-	for n := range m.groups {
-		g := &m.groups[n]
+	oldest := make([]int, len(m.groups))
+	for n, g := range m.groups {
 		ages = ages[:0]
 		for _, c := range g.columns {
 			if c.idle > 0 {
 				ages = append(ages, c.idle)
 			}
 		}
-		if len(ages) <= m.room {
-			continue
+		if oldest[n] = math.MaxInt; len(ages) > m.room {
+			slices.Sort(ages)
+			oldest[n] = max(grace, ages[m.room])
 		}
-		slices.Sort(ages)
-		oldest := max(grace, ages[m.room])
-		g.columns = slices.DeleteFunc(g.columns, func(c *Column) bool {
-			if c.idle > oldest && !c.Ray {
-				c.Group = -1
-			}
-			return c.Group < 0
-		})
 	}
+	m.drop(func(c *Column) bool { return c.idle > oldest[c.Group] && !c.Ray })
+}
+
+func (m *Master) drop(stale func(*Column) bool) {
 	keep := make([]bool, len(m.columns))
 	for k, c := range m.columns {
-		if keep[k] = c.Group >= 0; !keep[k] {
+		if keep[k] = !stale(c); !keep[k] {
 			m.spare = append(m.spare, c)
 		}
 	}
+	for n := range m.groups {
+		m.groups[n].columns = slices.DeleteFunc(m.groups[n].columns, stale)
+	}
 	m.basis.DropExtraRows(keep)
-	m.columns = slices.DeleteFunc(m.columns, func(c *Column) bool { return c.Group < 0 })
+	m.columns = slices.DeleteFunc(m.columns, stale)
 }

@@ -80,6 +80,16 @@ func (m *Master) Solve(ctx context.Context, sizes []float64, costs, work float64
 }
 
 func (m *Master) solve(ctx context.Context, sizes []float64) Status {
+	if m.crashed {
+		// Phase I would throw the basis away, and is seldom needed.
+		s := m.run(ctx, true, math.Inf(1))
+		if m.crashed = s.Status == qp.Stopped; m.crashed {
+			return Failed
+		}
+		if m.met = s.Status == qp.Optimal && m.read(s); m.met {
+			return Optimal
+		}
+	}
 	if !m.met {
 		// Phase I.
 		if s := m.run(ctx, false, 1); s.Status != qp.Optimal || !m.read(s) {

@@ -1,6 +1,7 @@
 package decomposition
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -45,39 +46,53 @@ func (p *BlockProblem) farLimit() float64 {
 	return 0
 }
 
-// largestIfRoundOff returns each linking row's largest entry, or nil if no entry of
-// any row is round-off. The blocks have not been checked yet.
-func (p *BlockProblem) largestIfRoundOff() []float64 {
-	linking, found := newEntryRanges(len(p.Rows)), false
+// roundOff returns the sizes beside which the problem's numbers are judged, or nil if
+// none is round-off. The blocks have not been checked yet.
+func (p *BlockProblem) roundOff() *block.Largest {
+	var costs, limits sizeRange
+	linking, found := make([]sizeRange, len(p.Rows)), false
+	entry := func(rows []sizeRange, i int, value float64) {
+		found = i >= 0 && i < len(rows) && rows[i].add(value) || found
+	}
+	for _, r := range p.Rows {
+		found = limits.add(r.RHS) || found
+	}
 	for b := range p.models {
 		for _, e := range b.Coupling {
-			found = linking.add(e.Row, e.Value) || found
+			entry(linking, e.Row, e.Value)
 		}
-		own, a := newEntryRanges(len(b.Model.Rows)), &b.Model.Matrix
+		own, a := make([]sizeRange, len(b.Model.Rows)), &b.Model.Matrix
 		for k := range min(len(a.Index), len(a.Value)) {
-			found = own.add(int(a.Index[k]), a.Value[k]) || found
+			entry(own, int(a.Index[k]), a.Value[k])
+		}
+		for _, r := range b.Model.Rows {
+			found = limits.add(r.RHS) || found
+		}
+		for _, v := range b.Model.Variables {
+			limits.add(v.Lower)
+			found = limits.add(v.Upper) || found
+			found = costs.add(v.Cost) || found
 		}
 	}
 	if !found {
 		return nil
 	}
-	return linking.largest
-}
-
-// entryRanges has the least and the largest size of each row's nonzero entries.
-type entryRanges struct{ least, largest []float64 }
-
-func newEntryRanges(rows int) entryRanges {
-	return entryRanges{slices.Repeat([]float64{math.Inf(1)}, rows), make([]float64, rows)}
-}
-
-// add takes an entry, and reports whether its row now has one that is round-off.
-func (r entryRanges) add(row int, value float64) bool {
-	if row < 0 || row >= len(r.least) || value == 0 {
-		return false
+	largest := &block.Largest{Cost: costs.largest, Limit: limits.largest}
+	for _, r := range linking {
+		largest.Linking = append(largest.Linking, r.largest)
 	}
-	r.least[row], r.largest[row] = min(r.least[row], math.Abs(value)), max(r.largest[row], math.Abs(value))
-	return r.least[row] < block.RoundOff*r.largest[row]
+	return largest
+}
+
+// sizeRange has the least and the largest size of some finite numbers other than zero.
+type sizeRange struct{ least, largest float64 }
+
+// add takes a number, and reports whether any so far is round-off.
+func (r *sizeRange) add(value float64) bool {
+	if size := math.Abs(value); size > 0 && size <= math.MaxFloat64 {
+		r.least, r.largest = min(cmp.Or(r.least, size), size), max(r.largest, size)
+	}
+	return block.Cleaned(r.least, r.largest) != r.least
 }
 
 // models yields the blocks that have a model.

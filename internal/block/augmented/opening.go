@@ -1,0 +1,150 @@
+package augmented
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/engine/dantzigwolfe"
+	"github.com/phedge/phedge/internal/parallel"
+)
+
+// opening is the rounds that come before the first step. On linear blocks a round costs
+// a fraction of a step, and gains more. They begin as the proximal bundle method, whose
+// master is cheap and keeps the prices near the centre. The exact master then gives plans.
+type opening struct {
+	// leading means that the opening goes on, and bundled that its first part does.
+	leading, bundled bool
+	// stepSize is the bundle method's, by row: how far a unit of excess moves the price.
+	stepSize []float64
+	// dualWork is about what the Lagrangians of a round take.
+	dualWork float64
+	// rough counts the last proposals in a row for which the work was too little.
+	rough        int
+	bundleRounds float64
+	// gapWatch follows the gap, or its estimate while there is no plan.
+	gapWatch watch
+}
+
+const (
+	// The step size is multiplied by stepGrowth if a round gains goodRatio of what the master
+	// predicts, twice from greatRatio on, and divided by it below badRatio.
+	stepGrowth, goodRatio, greatRatio, badRatio = 2, 0.4, 0.8, -0.3
+	// A proximal master may take proximalShare times the work of the Lagrangians.
+	// After mostRough that needed more, the exact master is the better one.
+	proximalShare, mostRough = 8, 2
+	// An exact master may take exactShare times all work so far.
+	exactShare = 4
+	// Below leastOpening for the first Lagrangians, steps take too little to be worth sparing.
+	leastOpening = grant / 5
+	// The gap has openingPatience rounds, at least, in which to halve.
+	openingPatience = 30
+)
+
+// mayOpen reports whether the blocks and the settings allow an opening.
+func (e *bounder) mayOpen() bool {
+	return !e.opaque && !e.curved && !e.NoCuts && e.Update == Automatic && e.Initial == 0 && e.Scaling == nil
+}
+
+// open starts the opening, after a first evaluation of the Lagrangians that took so much work.
+func (e *bounder) open(work float64) {
+	e.leading, e.bundled, e.dualWork = true, true, work
+	if e.stepSize != nil {
+		return
+	}
+	// An excess of a row's size then moves its price by its share of the objective.
+	for _, size := range e.firstSize {
+		e.stepSize = append(e.stepSize, e.firstCost/float64(len(e.Rows))/size/size)
+	}
+}
+
+// Leads implements [engine.Leader].
+func (e *bounder) Leads() bool { return e.leading }
+
+// openingRound takes a round of the opening, and ends that if the gap has stalled.
+func (e *bounder) openingRound(ctx context.Context) (err error) {
+	if e.closed() {
+		e.leading, e.bundled = false, false
+		return nil
+	}
+	if e.bundled {
+		var gap float64
+		gap, err = e.bundleRound(ctx)
+		// The last iteration is kept for a plan.
+		if e.bundleRounds++; !e.bundled || int(e.bundleRounds)+1 == e.MaxIterations-e.Earlier || e.gapWatch.stalled(gap, e.bundleRounds, openingPatience) {
+			e.master.Crash()
+			e.bundled, e.gapWatch = false, watch{}
+		}
+		return err
+	}
+	going, err := e.cut(ctx, true, exactShare*e.work)
+	if e.leading = going && !e.gapWatch.stalled(e.Width(), e.work, openingPatience*e.dualWork); e.leading || err != nil || e.Scheme == nil {
+		return err
+	}
+	// The steps go on from the best that is known.
+	if copy(e.iterate, e.centre.points); !math.IsInf(e.Upper, 1) {
+		copy(e.iterate, e.incumbent)
+	}
+	copy(e.common, e.centre.prices)
+	return cmp.Or(e.add(&e.totals, e.iterate), e.method.firstIterate(e.method.split(e.method.z)))
+}
+
+// bundleRound evaluates the proximal master's prices, and returns an estimate of the bounds' width.
+func (e *bounder) bundleRound(ctx context.Context) (float64, error) {
+	centre := e.Lower - e.Constant
+	s := e.master.Propose(ctx, dantzigwolfe.Proximal{Centre: e.centre.prices, StepSize: e.stepSize, Value: centre, Work: proximalShare * e.dualWork})
+	if err := parallel.Agree(e.workers, ctx.Err()); err != nil {
+		return 0, err
+	}
+	e.work += s.Work
+	copy(e.proposal, s.Prices)
+	before := e.work
+	found, err := e.dual(ctx, e.proposal, false)
+	e.dualWork = e.work - before
+	switch gain, predicted := found.bound-centre, s.Value-centre; {
+	case predicted <= 0 || gain < badRatio*predicted:
+		floats.Scale(1.0/stepGrowth, e.stepSize)
+	case !s.Accurate:
+	case gain > greatRatio*predicted:
+		floats.Scale(stepGrowth*stepGrowth, e.stepSize)
+	case gain > goodRatio*predicted:
+		floats.Scale(stepGrowth, e.stepSize)
+	}
+	if e.rough++; s.Accurate {
+		e.rough = 0
+	}
+	gap := max(s.Cost, s.Value) - centre
+
+	e.bundled = !found.unbounded && e.rough < mostRough && gap > e.allowed(&e.pricedTotals)
+	return gap, err
+}
+
+// breakOff makes the proximal master's combination the iterate, which nearly meets the rows.
+func (e *bounder) breakOff() error {
+	if !e.bundled || !e.master.Weighted() {
+		return nil
+	}
+	if err := e.combine(context.Background()); err != nil {
+		_, _, failure := engine.Ending(err)
+		return failure
+	}
+	copy(e.iterate, e.trial)
+	return e.add(&e.totals, e.iterate)
+}
+
+// watch follows a gap as the work goes on.
+type watch struct {
+	// The gap last halved after so much work.
+	work, gap float64
+}
+
+// stalled reports whether the gap has failed to halve in as much work as all before took, and in patience.
+func (w *watch) stalled(gap, work, patience float64) bool {
+	if w.work == 0 || gap < w.gap/2 {
+		*w = watch{work, gap}
+	}
+	return work-w.work > max(w.work, patience)
+}

@@ -1,0 +1,45 @@
+package dantzigwolfe
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/phedge/phedge/internal/solver/qp"
+)
+
+// crashIdle is how many proximal solves a column may have gone without weight and still be kept.
+const crashIdle = 2
+
+// Crash has the next exact solve start from the last proximal one. The rows that have a
+// price bind, and as many columns are mixed with their groups' heaviest.
+func (m *Master) Crash() {
+	m.drop(func(c *Column) bool { return c.idle > crashIdle && !c.Ray })
+	states, binding := make([]qp.State, len(m.rows)+len(m.groups)), 0
+	for i, r := range m.rows {
+		switch {
+		case r.Free:
+			states[i] = qp.Fixed
+		case r.Sign == 0 || m.proposed[i] != 0:
+			binding++
+		case r.Sign > 0:
+			states[i] = qp.AtLower
+		default:
+			states[i] = qp.AtUpper
+		}
+	}
+	byWeight := make([]int, len(m.columns))
+	for k := range byWeight {
+		byWeight[k] = k
+	}
+	slices.SortStableFunc(byWeight, func(a, b int) int { return cmp.Compare(m.columns[b].Weight, m.columns[a].Weight) })
+	cuts, anchored := make([]qp.State, len(m.columns)), make([]bool, len(m.groups))
+	for _, k := range byWeight {
+		switch c := m.columns[k]; {
+		case !anchored[c.Group]:
+			anchored[c.Group], cuts[k] = true, qp.AtLower
+		case binding > 0 && c.Weight > 0:
+			binding, cuts[k] = binding-1, qp.AtLower
+		}
+	}
+	m.basis, m.crashed = qp.Basis{State: append(states, cuts...), Extra: len(states)}, true
+}
