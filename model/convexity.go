@@ -57,7 +57,7 @@ func (m *Model) validateConvexity() error {
 // pivots just if it is positive definite.
 func (m *Model) validatePivots(below ldl.Pattern, scaled []float64) error {
 	ctx := context.Background()
-	factors, err := ldl.Analyse(ctx, below, ldl.Hints{})
+	factors, _, err := ldl.Analyse(ctx, below, ldl.Hints{})
 	var repairs ldl.Repairs
 	if err == nil {
 		repairs, err = factors.Factor(ctx, slices.Repeat([]float64{1 + curvatureSlack}, len(m.Variables)), scaled)

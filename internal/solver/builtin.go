@@ -29,6 +29,10 @@ type builtin struct {
 	crowded      bool // the active-set method has met too many free directions
 	answer       qp.Solution
 	interiorWork int64
+	// inner is kept for its analysis. Its work is counted again after a reset, so
+	// that the count does not depend on what came before.
+	inner   *interior.Solver
+	counted bool
 }
 
 func newBuiltin(p *qp.Problem, kind Kind, accuracy float64) *builtin {
@@ -64,15 +68,17 @@ func (s *builtin) SolveWithin(ctx context.Context, work int64) *qp.Solution {
 
 func (s *builtin) Reset() {
 	s.Method.Reset()
-	s.crowded = false
+	s.crowded, s.counted = false, false
 }
 
 // solveInterior runs the interior-point method. An answer that does not hold up,
 // or an end that the context did not ask for, has the status Failed.
 func (s *builtin) solveInterior(ctx context.Context) *qp.Solution {
 	p, constant := s.Problem()
-	method, a := interior.New(p), &s.answer
-	*a = method.Solve(ctx, interior.Settings{Tolerance: s.accuracy})
+	s.loadInterior(p)
+	a, before := &s.answer, s.inner.Work()
+	*a = s.inner.Solve(ctx, interior.Settings{Tolerance: s.accuracy})
+	s.countInterior(before)
 	if cancelled := a.Status == qp.Stopped && ctx.Err() != nil; !cancelled && qp.Check(p, a, max(acceptable, 10*s.accuracy)) != nil {
 		a.Status = qp.Failed
 	}
@@ -80,8 +86,23 @@ func (s *builtin) solveInterior(ctx context.Context) *qp.Solution {
 	if a.Bound = math.Inf(-1); a.Status == qp.Optimal {
 		a.Bound = a.Objective - qp.Slackness(p, a)
 	}
-	s.interiorWork += method.Work()
 	return a
+}
+
+// loadInterior hands the present problem to the interior-point method.
+func (s *builtin) loadInterior(p *qp.Problem) {
+	if s.inner == nil || !s.inner.Replace(p) {
+		s.inner, s.counted = interior.New(p), false
+	}
+	if !s.counted {
+		s.interiorWork += s.inner.AnalysisWork()
+	}
+}
+
+// countInterior adds the interior-point method's work since it stood at before.
+func (s *builtin) countInterior(before int64) {
+	s.interiorWork += s.inner.Work() - before
+	s.counted = true
 }
 
 func gaveUp(ctx context.Context, answer *qp.Solution) bool {

@@ -8,17 +8,19 @@ import (
 )
 
 const (
-	// interiorIterations is about how many iterations the interior-point method takes.
-	interiorIterations = 30
+	// The active-set method may work for these multiples of what the interior-point
+	// method is expected to. It gets more where later solves would start warm.
+	repeatedShare, singleShare = 2, 0.25
 	// Below headStart in all, or headStartPerEntry for each of the problem's numbers,
 	// the interior-point method is not worth analysing.
-	headStart, headStartPerEntry = 1e8, 1000
+	headStart, headStartPerEntry = 1e8, 300
 )
 
-// Race lets the active-set method work for as long as the interior-point method
-// is expected to, and then give way. That wastes at most about half the work,
-// whichever is better.
-func (s *builtin) Race(ctx context.Context) (*qp.Solution, Kind) {
+func (s *builtin) Race(ctx context.Context) (*qp.Solution, Kind) { return s.race(ctx, repeatedShare) }
+
+// race lets the active-set method work for a share of what the interior-point
+// method is expected to, and then give way. That bounds the waste, whichever is better.
+func (s *builtin) race(ctx context.Context, share float64) (*qp.Solution, Kind) {
 	if s.kind != Auto {
 		return s.Solve(ctx), s.kind
 	}
@@ -26,11 +28,16 @@ func (s *builtin) Race(ctx context.Context) (*qp.Solution, Kind) {
 	spent := max(headStart, headStartPerEntry*int64(len(p.A.Index)+len(p.Q.Index)+len(p.Cost)+len(p.RowLower)))
 	answer := s.Method.SolveWithin(ctx, spent)
 	if answer.Status == qp.Stopped && ctx.Err() == nil {
-		probe := interior.New(p)
-		probe.Solve(ctx, interior.Settings{MaxIterations: 1})
-		s.interiorWork += probe.Work()
-		// The probe has analysed the pattern, found a start and taken one step.
-		answer = s.Method.SolveWithin(ctx, interiorIterations/3*probe.Work()-spent)
+		s.loadInterior(p)
+		before := s.inner.Work()
+		estimate, err := s.inner.Analyse(ctx, interior.Limits{})
+		s.countInterior(before)
+		if err != nil {
+			return s.Method.Solve(ctx), Auto
+		}
+		if left := int64(share*float64(estimate.Work)) - spent; left > 0 {
+			answer = s.Method.SolveWithin(ctx, left)
+		}
 	}
 	switch {
 	case ctx.Err() != nil:

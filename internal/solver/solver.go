@@ -71,6 +71,6 @@ func New(p *qp.Problem, kind Kind) Solver { return newBuiltin(p, kind, subproble
 // Once solves p from a cold start. The tolerance is for the interior-point
 // method; 0 asks for that of a subproblem.
 func Once(ctx context.Context, p *qp.Problem, kind Kind, tolerance float64) qp.Solution {
-	answer, _ := newBuiltin(p, kind, cmp.Or(tolerance, subproblemAccuracy)).Race(ctx)
+	answer, _ := newBuiltin(p, kind, cmp.Or(tolerance, subproblemAccuracy)).race(ctx, singleShare)
 	return *answer
 }

@@ -3,6 +3,7 @@ package solver_test
 import (
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"testing"
 
 	"github.com/phedge/phedge/internal/solver"
@@ -76,5 +77,30 @@ func TestInteriorPointTakesOverManyFreeDirections(t *testing.T) {
 	answer := s.Solve(t.Context())
 	if requireOptimum(t, "takeover", answer, 2.5*n); answer.Iterations > n/10 {
 		t.Fatalf("the active-set method did not give way: %d iterations", answer.Iterations)
+	}
+}
+
+func TestAKeptAnalysisChangesNeitherAnswerNorWork(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 2))
+	p := boxed(r, 30, 40)
+	used := solver.New(p, solver.InteriorPoint)
+	for round := range 6 {
+		fresh := solver.New(p, solver.InteriorPoint)
+		var answers [2]qp.Solution
+		var work [2]int64
+		for k, s := range []solver.Solver{used, fresh} {
+			// Every other round has a new pattern.
+			s.SetExtraRows([]qp.Row{{Index: []int32{int32(round / 2)}, Value: []float64{1}, Lower: -1, Upper: 1}})
+			s.SetProximal(3, float64(round%3), 1)
+			s.Reset()
+			before := s.Work()
+			s.Solve(t.Context())
+			answers[k] = *s.Solve(t.Context())
+			work[k] = s.Work() - before
+		}
+		if answers[0].Status != qp.Optimal || !reflect.DeepEqual(answers[0], answers[1]) || work[0] != work[1] {
+			t.Fatalf("round %d: %v at %v for %d, but afresh at %v for %d",
+				round, answers[0].Status, answers[0].Objective, work[0], answers[1].Objective, work[1])
+		}
 	}
 }

@@ -10,12 +10,14 @@ func (q *quotient) eliminate(p int32) {
 	q.remaining -= pivot.weight
 	stamp := q.newStamp()
 	clique := q.formClique(pivot, stamp)
+	halos := q.haloFirst(clique)
+	clique = clique[halos:]
 	q.measureOutside(clique, stamp)
 	for _, v := range clique {
 		q.update(v, p, stamp)
 	}
 	q.mergeTwins(clique)
-	kept, weight := clique[:0], int32(0)
+	kept, weight := clique[:0], halos
 	for _, v := range clique {
 		if q.nodes[v].role == variable {
 			kept = append(kept, v)
@@ -27,30 +29,35 @@ func (q *quotient) eliminate(p int32) {
 		n.degree = min(n.degree+weight, q.remaining) - n.weight
 		q.enqueue(v)
 	}
-	q.pool = q.pool[:pivot.start+len(kept)]
-	pivot.role, pivot.length, pivot.degree = element, int32(len(kept)), weight
+	pivot.role, pivot.length, pivot.leading, pivot.degree = element, halos+int32(len(kept)), halos, weight
+	if len(kept) == 0 {
+		pivot.role, pivot.length = absent, 0
+	}
+	q.pool = q.pool[:pivot.start+int(pivot.length)]
 	q.steps += int64(8 + 4*len(clique))
 }
 
 // formClique lists and stamps the pivot's neighbours, and absorbs its elements.
 func (q *quotient) formClique(pivot *node, stamp int) []int32 {
 	start, list := len(q.pool), q.list(pivot)
-	for _, e := range list[:pivot.elements] {
+	for _, e := range list[:pivot.leading] {
 		if old := &q.nodes[e]; old.role == element {
 			q.collect(q.list(old), stamp)
 			old.role = absent
 		}
 	}
-	q.collect(list[pivot.elements:], stamp)
+	q.collect(list[pivot.leading:], stamp)
 	pivot.start = start
 	return q.pool[start:]
 }
 
 func (q *quotient) collect(candidates []int32, stamp int) {
 	for _, v := range candidates {
-		if n := &q.nodes[v]; n.role == variable && n.stamp != stamp {
+		if n := &q.nodes[v]; n.waits() && n.stamp != stamp {
 			n.stamp = stamp
-			q.dequeue(n)
+			if n.role == variable {
+				q.dequeue(n)
+			}
 			q.pool = append(q.pool, v)
 		}
 	}
@@ -61,15 +68,28 @@ func (q *quotient) collect(candidates []int32, stamp int) {
 func (q *quotient) measureOutside(clique []int32, stamp int) {
 	for _, v := range clique {
 		n := &q.nodes[v]
-		for _, e := range q.list(n)[:n.elements] {
+		for _, e := range q.list(n)[:n.leading] {
 			other := &q.nodes[e]
 			if other.stamp != stamp {
 				other.stamp, other.outside = stamp, other.degree
+				if other.role == element {
+					q.discountHalo(other, stamp)
+				}
 			}
 			other.outside -= n.weight
 		}
-		q.steps += int64(n.elements + n.length)
+		q.steps += int64(n.leading + n.length)
 	}
+}
+
+// discountHalo takes the halo nodes that are in the clique from an element's weight outside.
+func (q *quotient) discountHalo(e *node, stamp int) {
+	for _, v := range q.list(e)[:e.leading] {
+		if q.nodes[v].stamp == stamp {
+			e.outside--
+		}
+	}
+	q.steps += int64(e.leading / 2)
 }
 
 // update prunes from v's list what the new element p covers, adds p, and
@@ -77,14 +97,15 @@ func (q *quotient) measureOutside(clique []int32, stamp int) {
 func (q *quotient) update(v, p int32, stamp int) {
 	n := &q.nodes[v]
 	list := q.list(n)
-	var kept, hash int32
+	// overlap is a weight that is known to be both in the old degree and in the clique.
+	var kept, hash, overlap int32
 	var degree int
-	for _, e := range list[:n.elements] {
+	for _, e := range list[:n.leading] {
 		switch other := &q.nodes[e]; {
-		case other.role != element:
-		case other.outside == 0:
-			other.role = absent
+		case other.role != element || other.outside == 0:
+			other.role, overlap = absent, max(overlap, other.degree-n.weight)
 		default:
+			overlap = max(overlap, other.degree-other.outside-n.weight)
 			degree += int(other.outside)
 			hash += e
 			list[kept] = e
@@ -92,8 +113,8 @@ func (q *quotient) update(v, p int32, stamp int) {
 		}
 	}
 	elements := kept
-	for _, u := range list[n.elements:] {
-		if other := &q.nodes[u]; other.role == variable && other.stamp != stamp {
+	for _, u := range list[n.leading:] {
+		if other := &q.nodes[u]; other.waits() && other.stamp != stamp {
 			degree += int(other.weight)
 			hash += u
 			list[kept] = u
@@ -108,8 +129,8 @@ func (q *quotient) update(v, p int32, stamp int) {
 	// There is room, since p or one of its elements has left the list.
 	list[kept] = list[elements]
 	list[elements] = p
-	n.length, n.elements, n.degree = kept+1, elements+1, int32(min(int(n.degree), degree))
-	n.outside = int32(uint32(hash) % uint32(min(len(q.byHash), hashSize)))
+	n.length, n.leading, n.degree = kept+1, elements+1, int32(min(int(max(n.degree-overlap, 0)), degree))
+	n.outside = int32(uint32(hash) % uint32(len(q.byHash)))
 	n.next, q.byHash[n.outside] = q.byHash[n.outside], v
 }
 

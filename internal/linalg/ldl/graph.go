@@ -1,8 +1,8 @@
 package ldl
 
 // Pattern lists the off-diagonal entries of a symmetric matrix by columns:
-// column j has the rows Index[Start[j]:Start[j+1]]. Each mirrored pair appears
-// once, in either triangle.
+// column j has the rows Index[Start[j]:Start[j+1]]. Of each mirrored pair only
+// one is listed, in either triangle. Entries in the same place add up.
 type Pattern struct {
 	Start []int
 	Index []int32
@@ -33,7 +33,24 @@ func (p Pattern) mirrored() Pattern {
 			next[j+1]++
 		}
 	}
-	return Pattern{Start: next[:n+1], Index: index}
+	seen, kept, from := filled(n, none), 0, 0
+	for j := range int32(n) {
+		for _, i := range index[from:next[j+1]] {
+			if seen[i] != j {
+				seen[i], index[kept] = j, i
+				kept++
+			}
+		}
+		from, next[j+1] = next[j+1], kept
+	}
+	return Pattern{Start: next[:n+1], Index: index[:kept]}
+}
+
+// accumulate replaces counts by their running sums.
+func accumulate(counts []int32) {
+	for k := 1; k < len(counts); k++ {
+		counts[k] += counts[k-1]
+	}
 }
 
 // none ends a linked list and stands for the parent of a root.

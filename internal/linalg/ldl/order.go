@@ -5,8 +5,8 @@ import (
 	"math"
 )
 
-// Hints tell [Analyse] what the caller knows of the matrix. Each is followed
-// only if it pays.
+// Hints tell [Analyse] what the caller knows of the matrix. Each list is
+// followed only if it pays.
 type Hints struct {
 	// Safe columns have pivots that are not tiny. They are eliminated first,
 	// unless that makes the factorisation much dearer.
@@ -20,7 +20,7 @@ type Hints struct {
 
 // Limits make [Analyse] fail with [ErrTooLarge]. A zero sets no limit.
 type Limits struct {
-	// Work bounds [Factors.AnalyseWork] roughly, and Memory bounds [Factors.Memory].
+	// Work roughly bounds that of the ordering, and Memory bounds [Factors.Memory].
 	Work, Memory int64
 }
 
@@ -32,67 +32,87 @@ type recipe struct {
 	// patient postpones only the nodes that are dense beside the whole matrix,
 	// not all that are dense beside the mean.
 	patient bool
+	// wary postpones, in later rounds, the nodes that [quotient.markBridges] finds.
+	wary bool
+}
+
+// ordering is an order of elimination with its supernodes.
+type ordering struct {
+	order []int32
+	*forest
 }
 
 const (
-	// worthwhile is the factor in cost by which an ordering must beat one with safer pivots.
+	// worthwhile is the factor in work by which an ordering must beat one with safer pivots.
 	worthwhile = 2
-	// negligible is a cost of factoring that no other ordering need improve on.
-	negligible = 2e5
-	// cheap is the same per entry of the graph, where ordering again would cost
-	// as much as several factorisations.
-	cheap = 40
+	// An ordering is not worth improving if the work of using it is below
+	// negligible, plus about what it takes to pass over the nodes and the edges.
+	negligible, perNode, perEdge = 2e5, 250, 20
+	// patience is the work spent on further orderings, in multiples of using the best so far once.
+	patience = 2
+	// workPerStep is that of a step of minimum degree.
+	workPerStep = 6
+	// fewEdges are ordered so fast that the safest order is always tried.
+	fewEdges = 1e5
 )
 
-// chooseOrder returns the elimination tree of the best of a few orderings. A
-// further one is tried only for as long as the best so far takes to factor.
-func chooseOrder(ctx context.Context, g Pattern, hints Hints) (best *tree, work int64, err error) {
-	recipes := []recipe{{first: hints.Safe}}
-	if len(hints.Border) > 0 {
-		recipes = append(recipes, recipe{first: hints.Safe, last: hints.Border})
+// recipes lists the ways to order a graph, with the most promising first.
+func (h Hints) recipes(g Pattern) []recipe {
+	safest, bordered := recipe{first: h.Safe}, recipe{first: h.Safe, last: h.Border, wary: true}
+	switch {
+	case len(h.Safe) == 0:
+		return []recipe{bordered, {}, {patient: true}}
+	case len(g.Index) < fewEdges:
+		return []recipe{safest, bordered, {}, {patient: true}}
 	}
-	if len(hints.Safe) > 0 {
-		recipes = append(recipes, recipe{})
+	return []recipe{bordered, {}, safest, {patient: true}}
+}
+
+// chooseOrder returns the best of a few orderings.
+func chooseOrder(ctx context.Context, g Pattern, hints Hints) (best ordering, work int64, err error) {
+	limit := math.Inf(1)
+	if hints.Limits.Work > 0 {
+		limit = float64(hints.Limits.Work)
 	}
-	recipes = append(recipes, recipe{patient: true})
-	budget, postponed := math.Inf(1), false
-	for _, r := range recipes {
-		if r.patient && !postponed {
-			break
+	q, budget, margin := newQuotient(g), limit, 1.0
+	for k, r := range hints.recipes(g) {
+		if k > 0 && (r.patient && !q.postponed || !r.patient && len(hints.Safe) == 0 && !q.steered) {
+			continue // It would find the same order.
 		}
-		if hints.Limits.Work > 0 {
-			budget = min(budget, float64(hints.Limits.Work-work)/4)
-		}
-		q := newQuotient(g)
-		complete := q.orderAll(ctx, r, budget)
-		work += 4 * q.steps
+		complete := q.orderAll(ctx, r, (budget-float64(work))/workPerStep)
+		work += workPerStep * q.steps
 		if err := ctx.Err(); err != nil {
-			return nil, work, err
+			return best, work, err
 		}
-		postponed = q.postponed
 		if !complete {
-			continue
+			break
 		}
 		t := newTree(g, q.order)
-		work += 20 * int64(len(g.Index)+g.size())
-		if best == nil || worthwhile*t.cost < best.cost {
-			best, budget = t, 2*t.cost
+		o := ordering{t.order, amalgamate(t)}
+		work += int64(15*len(g.Index) + 150*g.size())
+		if best.forest == nil || margin*o.work < best.work {
+			best, budget, margin = o, min(limit, float64(work)+negligible+patience*o.work), 1
+			if len(r.first) > 0 {
+				margin = worthwhile
+			}
 		}
-		if best.cost < negligible+cheap*float64(len(g.Index)) {
+		if best.work < negligible+float64(perNode*g.size()+perEdge*len(g.Index)) {
 			break
 		}
 	}
-	if best == nil {
-		return nil, work, ErrTooLarge
+	if best.forest == nil {
+		return best, work, ErrTooLarge
 	}
 	return best, work, nil
 }
 
 // orderAll orders the graph in rounds. Updating a dense node at each of its
-// neighbours' eliminations would take quadratic time, so a round leaves such
-// nodes out, and the next sees them joined by what has been eliminated. It
-// gives up when the context ends or its steps exceed the budget.
+// neighbours' eliminations would take quadratic time, so a round only counts such
+// nodes in the degrees of the others, as a halo. The next round sees them joined
+// by what has been eliminated. It gives up when the context ends or its steps
+// exceed the budget.
 func (q *quotient) orderAll(ctx context.Context, r recipe, budget float64) bool {
+	q.reset()
 	late := make([]bool, len(q.nodes))
 	for _, v := range r.last {
 		late[v] = true
@@ -103,16 +123,27 @@ func (q *quotient) orderAll(ctx context.Context, r recipe, budget float64) bool 
 		}
 	}
 	var poll int64
-	for len(q.order) < len(q.nodes) {
+	for round := 0; len(q.order) < len(q.nodes); round++ {
 		q.load(r.patient, late)
+		q.countDegrees(budget)
+		if r.wary && round > 0 && q.markBridges(late) {
+			q.load(r.patient, late)
+			q.countDegrees(budget)
+		}
 		clear(late)
-		for q.remaining > 0 {
-			q.eliminate(q.popLeast())
-			if q.steps > poll {
-				if ctx.Err() != nil || float64(q.steps) > budget {
-					return false
+		// One connected part at a time stays in the cache.
+		for part := range q.parts() {
+			for _, v := range part {
+				q.enqueue(v)
+			}
+			for end := len(q.order) + len(part); len(q.order) < end; {
+				q.eliminate(q.popLeast())
+				if q.steps > poll {
+					if ctx.Err() != nil || float64(q.steps) > budget {
+						return false
+					}
+					poll = q.steps + 1<<16
 				}
-				poll = q.steps + 1<<16
 			}
 		}
 	}

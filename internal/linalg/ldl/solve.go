@@ -1,82 +1,121 @@
 package ldl
 
+import (
+	"github.com/phedge/phedge/internal/linalg/dense"
+	"github.com/phedge/phedge/internal/linalg/fork"
+)
+
 // Solve sets x to the solution of the factored system with the right-hand side
 // b. The two may be the same slice.
 func (f *Factors) Solve(x, b []float64) {
-	y := f.scratch
-	for j, v := range f.order {
+	f.allocate()
+	y, trunk := f.vector, task{from: f.trunk(), to: int32(len(f.nodes))}
+	f.gather(trunk, b)
+	fork.Join(f.Workers, f.branches, func(worker, branch int) {
+		t := f.tasks[branch]
+		f.gather(t, b)
+		clear(y[t.copies:][:len(t.outer)])
+		f.forward(f.spaces[worker], t)
+	})
+	for _, t := range f.tasks[:f.branches] {
+		for k, j := range t.outer {
+			y[j] += y[t.copies+k]
+		}
+	}
+	f.forward(f.spaces[0], trunk)
+	f.backward(f.spaces[0], trunk, x)
+	fork.Join(f.Workers, f.branches, func(worker, branch int) {
+		t := f.tasks[branch]
+		for k, j := range t.outer {
+			y[t.copies+k] = y[j]
+		}
+		f.backward(f.spaces[worker], t, x)
+	})
+}
+
+// gather permutes a task's part of b into the vector.
+func (f *Factors) gather(t task, b []float64) {
+	from, to := f.column(t.from), f.column(t.to)
+	y := f.vector[from:to]
+	for j, v := range f.order[from:to] {
 		y[j] = b[v]
 	}
-	f.forward(y)
-	for j, d := range f.pivot {
-		y[j] /= d
-	}
-	f.backward(y)
-	for j, v := range f.order {
-		x[v] = y[j]
-	}
 }
 
-func (f *Factors) forward(y []float64) {
-	for n := range f.nodes {
-		s := &f.nodes[n]
-		rows, width := f.below(s), int(s.width)
-		block := f.values[s.values:]
-		if width == 1 {
-			t := y[s.first]
-			for r, l := range block[:len(rows)] {
-				y[rows[r]] -= l * t
-			}
+// forward solves with a task's columns of L·D.
+func (f *Factors) forward(w *workspace, t task) {
+	y, nodes := f.vector, f.nodes[t.from:t.to]
+	for n := range nodes {
+		s := &nodes[n]
+		if s.width > 1 {
+			f.forwardBlock(w, s)
 			continue
 		}
-		own := y[s.first:][:width]
-		substitute(own, f.values[s.values-width*width:], width)
-		for ; len(rows) >= 4; rows, block = rows[4:], block[4*width:] {
-			s0, s1, s2, s3 := dot4(block, own, width)
-			y[rows[0]] -= s0
-			y[rows[1]] -= s1
-			y[rows[2]] -= s2
-			y[rows[3]] -= s3
-		}
-		for r, i := range rows {
-			y[i] -= dot(own, block[r*width:])
+		rows, own := f.slotsOf(s), y[s.first]
+		y[s.first] = own / f.values[s.values]
+		for r, l := range f.values[s.values+1:][:len(rows)] {
+			y[rows[r]] -= l * own
 		}
 	}
 }
 
-func (f *Factors) backward(y []float64) {
-	for n := len(f.nodes) - 1; n >= 0; n-- {
-		s := &f.nodes[n]
-		rows, width := f.below(s), int(s.width)
-		block := f.values[s.values:]
-		if width == 1 {
-			t := y[s.first]
-			for r, l := range block[:len(rows)] {
-				t -= l * y[rows[r]]
-			}
-			y[s.first] = t
+func (f *Factors) forwardBlock(w *workspace, s *supernode) {
+	y, rows, width := f.vector, f.slotsOf(s), int(s.width)
+	panel, own := f.values[s.values:], w.own[:width+dense.Lanes]
+	*(*[dense.Lanes]float64)(own[width:]) = [dense.Lanes]float64{}
+	part, pivots := y[s.first:][:width], f.pivot[s.first:][:width]
+	for j, sum := range part {
+		for k, l := range panel[j*width:][:j] {
+			sum -= l * own[k]
+		}
+		own[j], part[j] = sum, sum/pivots[j]
+	}
+	dense.Multiply(w.outer[:dense.Padded(len(rows))], panel[width*width:], width, own)
+	for r, sum := range w.outer[:len(rows)] {
+		y[rows[r]] -= sum
+	}
+}
+
+// backward solves with a task's columns of Lᵀ, and permutes the result into x.
+func (f *Factors) backward(w *workspace, t task, x []float64) {
+	y, nodes := f.vector, f.nodes[t.from:t.to]
+	for n := len(nodes) - 1; n >= 0; n-- {
+		s := &nodes[n]
+		if s.width > 1 {
+			f.backwardBlock(w, s)
 			continue
 		}
-		own := y[s.first:][:width]
-		for ; len(rows) >= 4; rows, block = rows[4:], block[4*width:] {
-			t0, t1, t2, t3 := y[rows[0]], y[rows[1]], y[rows[2]], y[rows[3]]
-			a0, a1, a2, a3 := block[:width], block[width:][:width], block[2*width:][:width], block[3*width:][:width]
-			for k := range own {
-				own[k] -= a0[k]*t0 + a1[k]*t1 + (a2[k]*t2 + a3[k]*t3)
-			}
+		rows, own := f.slotsOf(s), y[s.first]
+		column := f.values[s.values+1:][:len(rows)]
+		// The nearest row comes last, since its value may only just have been computed.
+		for r := len(rows) - 1; r >= 0; r-- {
+			own -= column[r] * y[rows[r]]
 		}
-		for r, i := range rows {
-			subtractMultiple(own, block[r*width:], y[i])
-		}
-		square := f.values[s.values-width*width:]
-		for r := width - 1; r > 0; r-- {
-			subtractMultiple(own[:r], square[r*width:], own[r])
-		}
+		y[s.first] = own
+	}
+	from, to := f.column(t.from), f.column(t.to)
+	for j, value := range y[from:to] {
+		x[f.order[int(from)+j]] = value
 	}
 }
 
-func subtractMultiple(y, x []float64, factor float64) {
-	for k, v := range x[:len(y)] {
-		y[k] -= factor * v
+func (f *Factors) backwardBlock(w *workspace, s *supernode) {
+	y, rows, width := f.vector, f.slotsOf(s), int(s.width)
+	panel, own, outer := f.values[s.values:], w.own[:width+dense.Lanes], w.outer[:dense.Padded(len(rows))]
+	if len(outer) > 0 {
+		*(*[dense.Lanes]float64)(outer[len(outer)-dense.Lanes:]) = [dense.Lanes]float64{}
+	}
+	for r, i := range rows {
+		outer[r] = y[i]
+	}
+	part := y[s.first:][:width]
+	copy(own, part)
+	dense.SubtractTransposed(own, panel[width*width:], width, outer)
+	for j := width - 1; j >= 0; j-- {
+		value := own[j]
+		part[j] = value
+		for k, l := range panel[j*width:][:j] {
+			own[k] -= l * value
+		}
 	}
 }

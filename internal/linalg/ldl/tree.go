@@ -7,8 +7,6 @@ type tree struct {
 	parent []int32
 	// count is the number of entries below the diagonal in each column of L.
 	count []int32
-	// cost is the number of multiplications in a factorisation.
-	cost float64
 }
 
 func newTree(g Pattern, order []int32) *tree {
@@ -16,9 +14,6 @@ func newTree(g Pattern, order []int32) *tree {
 	t.findParents(g)
 	t.postorder()
 	t.countColumns(g)
-	for _, c := range t.count {
-		t.cost += float64(c) * float64(c+3) / 2
-	}
 	return t
 }
 

@@ -10,11 +10,11 @@ import (
 // the run is over. Past the tolerance it goes on while each step gains much,
 // since those last digits are cheap and leave a cleaner answer.
 func (me *method) judge(best *outcome, g goal, last bool) bool {
-	const near, gain = 1e-3, 0.2
+	const gain = 0.2
 	if best.Status != qp.Optimal && g.settles == nil && me.diverges(best, g.tolerance) {
 		return true
 	}
-	if me.errors.relativeGap() > max(near, g.tolerance) && !last {
+	if !last && !me.worthChecking(g) {
 		return false
 	}
 	s := me.unscale()
@@ -23,7 +23,7 @@ func (me *method) judge(best *outcome, g goal, last bool) bool {
 		return true
 	}
 	miss, before := me.checker.Residuals(me.problem, s).Worst(), best.miss
-	me.account.work += int64(8*len(me.system.values) + 30*len(me.theta))
+	me.account.work += int64(8*me.system.size() + 30*len(me.theta))
 	if miss < before {
 		best.Solution, me.candidate, best.miss = *s, best.Solution, miss
 	}
@@ -33,6 +33,18 @@ func (me *method) judge(best *outcome, g goal, last bool) bool {
 	}
 	best.Status = qp.Optimal
 	return best.miss <= max(1e-4*g.tolerance, 1e-11) || miss > gain*before && before <= g.tolerance
+}
+
+// worthChecking tells whether the iterate may meet the goal, or may be the best
+// that there will be. A check costs about half an iteration.
+func (me *method) worthChecking(g goal) bool {
+	const near, margin = 1e-3, 10
+	r := &me.errors
+	if r.relativeGap() > max(near, g.tolerance) {
+		return false
+	}
+	unscaledGap := r.complementarity / (1/me.objectiveUnit + math.Abs(r.objective+me.constant/me.objectiveUnit))
+	return g.settles != nil || me.inaccuracy > 1 || min(r.relativeGap(), unscaledGap) <= max(nearlyOptimal, margin*g.tolerance)
 }
 
 // unscale returns the current iterate in the problem's units, within the
@@ -65,7 +77,7 @@ func (me *method) multipliers(y []float64, from *point) {
 		}
 	}
 	for b, c := range me.bounds {
-		y[c.unknown] += c.sign * from.dual[b]
+		y[c.unknown] += float64(c.sign) * from.dual[b]
 	}
 	for v, u := range me.unit {
 		y[v] *= me.objectiveUnit / u
@@ -98,9 +110,9 @@ func (me *method) diverges(best *outcome, tolerance float64) bool {
 	const evident = 1e4
 	r, y := &me.errors, me.scratch
 	if r.dualObjective > evident*(1+math.Abs(r.objective)) || r.dualSize > evident*evident && r.primal > tolerance {
-		for _, from := range [...]*point{&me.at, &me.step} {
+		for _, from := range [...]*point{&me.at, &me.step.point} {
 			me.multipliers(y, from)
-			me.account.work += int64(10*len(me.system.values) + 20*len(y))
+			me.account.work += int64(10*me.system.size() + 20*len(y))
 			if provesInfeasible(me.problem, y[me.n:], tolerance, &best.Solution) {
 				return true
 			}
@@ -110,7 +122,7 @@ func (me *method) diverges(best *outcome, tolerance float64) bool {
 		for j := range me.n {
 			y[j] = me.step.value[j] * me.unit[j]
 		}
-		me.account.work += int64(10*len(me.system.values) + 20*len(y))
+		me.account.work += int64(10*me.system.size() + 20*len(y))
 		best.Ray = provenRay(me.problem, y[:me.n], tolerance)
 	}
 	return best.Ray != nil

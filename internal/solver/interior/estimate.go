@@ -2,6 +2,7 @@ package interior
 
 import (
 	"context"
+	"math"
 
 	"github.com/phedge/phedge/internal/linalg/ldl"
 )
@@ -26,21 +27,21 @@ type Estimate struct {
 }
 
 const (
-	// usualIterations and usualSolves, of each iteration's equations, are typical of large problems.
-	usualIterations, usualSolves = 40, 4
-	// bytesPerUnknown is for the vectors of the iteration, and bytesPerEntry for the matrix.
-	bytesPerUnknown, bytesPerEntry = 320, 20
-	// workPerUnknown is for the passes over the vectors that go with one solve of the equations.
-	workPerUnknown = 30
+	// usualIterations, and usualDirections in each, are typical of large problems.
+	usualIterations, usualDirections = 35, 4
+	// bytesPerUnknown is for the vectors of the iteration, its refinement and its
+	// answers, and bytesPerBound and bytesPerEntry for each finite bound and each entry of a matrix.
+	bytesPerUnknown, bytesPerBound, bytesPerEntry = 230, 80, 32
 )
 
 // Analyse orders the problem's matrix, which the first solve would otherwise do,
 // and estimates a solve. It fails with [ErrTooLarge] or with the context's error,
 // and can then be tried again.
 func (s *Solver) Analyse(ctx context.Context, limits Limits) (Estimate, error) {
-	k := &s.method.system
-	unknowns := int64(len(s.problem.Cost) + len(s.problem.RowLower))
-	own := bytesPerUnknown*unknowns + bytesPerEntry*int64(len(k.Index))
+	k := s.method.system
+	p, unknowns := s.problem, int64(k.n+k.m)
+	bounds := countBounds(p.Lower, p.Upper) + countBounds(p.RowLower, p.RowUpper)
+	own := bytesPerUnknown*unknowns + bytesPerBound*bounds + bytesPerEntry*int64(k.size())
 	if k.factors == nil {
 		left := ldl.Limits{Work: limits.Work}
 		if limits.Memory > 0 {
@@ -52,6 +53,22 @@ func (s *Solver) Analyse(ctx context.Context, limits Limits) (Estimate, error) {
 			return Estimate{}, err
 		}
 	}
-	iteration := k.factors.FactorWork() + usualSolves*(k.factors.SolveWork()+workPerUnknown*unknowns)
+	pass := boundsWork(unknowns, bounds)
+	iteration := k.factorWork() + 3*(k.passWork()+pass) + usualDirections*(k.solveWork()+2*pass)
 	return Estimate{Work: usualIterations * iteration, Memory: own + k.factors.Memory()}, nil
+}
+
+// AnalysisWork returns the part of [Solver.Work] that the analysis took, or 0 if there is none yet.
+func (s *Solver) AnalysisWork() int64 { return s.method.system.analyseWork }
+
+// countBounds counts the finite bounds that are not equal.
+func countBounds(lower, upper []float64) (count int64) {
+	for k, l := range lower {
+		for _, b := range [...]float64{l, upper[k]} {
+			if l < upper[k] && !math.IsInf(b, 0) {
+				count++
+			}
+		}
+	}
+	return count
 }

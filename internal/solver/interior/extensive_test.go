@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"math/rand/v2"
+	"reflect"
 	"slices"
 	"testing"
 
@@ -73,5 +74,17 @@ func BenchmarkMillionRows(b *testing.B) {
 		}
 		b.ReportMetric(float64(solver.Work()), "work/op")
 		b.ReportMetric(float64(s.Iterations), "iterations/op")
+	}
+}
+
+func TestWorkersChangeNeitherAnswerNorWork(t *testing.T) {
+	p := newsvendors(3000)
+	alone, team := New(p), New(p)
+	if parts := len(team.method.system.parts); parts < fewParts {
+		t.Fatalf("only %d parts", parts)
+	}
+	want, got := alone.Solve(t.Context(), Settings{}), team.Solve(t.Context(), Settings{Workers: 3})
+	if !reflect.DeepEqual(got, want) || alone.Work() != team.Work() {
+		t.Errorf("three workers end at %v for %d, and one at %v for %d", got.Objective, team.Work(), want.Objective, alone.Work())
 	}
 }

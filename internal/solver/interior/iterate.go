@@ -1,12 +1,15 @@
 package interior
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
-// bound is the condition sign·(value of an unknown − level) ≥ 0.
+// bound is the condition sign·(value of an unknown − level) ≥ 0. The levels are
+// kept apart, since most passes do without them.
 type bound struct {
-	unknown int
-	sign    float64
-	level   float64
+	unknown int32
+	sign    float32
 }
 
 // point is an iterate, or a direction from one.
@@ -31,86 +34,136 @@ type residuals struct {
 	gradient []float64
 	// row is Ax less the rows' values, and bound the distances less the slacks.
 	row, bound []float64
+	totals
+	// mu is the mean of slack·dual.
+	mu float64
+}
+
+// totals sum up the residuals.
+type totals struct {
 	// primal and dual are the largest errors; primalSize and dualSize are the
 	// sizes of the largest terms.
 	primal, dual         float64
 	primalSize, dualSize float64
-	// complementarity is slack·dual, and mu its mean.
-	complementarity, mu      float64
+	// complementarity is slack·dual.
+	complementarity          float64
 	objective, dualObjective float64
+}
+
+func (t *totals) add(other *totals) {
+	t.primal, t.dual = max(t.primal, other.primal), max(t.dual, other.dual)
+	t.primalSize, t.dualSize = max(t.primalSize, other.primalSize), max(t.dualSize, other.dualSize)
+	t.complementarity += other.complementarity
+	t.objective += other.objective
+	t.dualObjective += other.dualObjective
 }
 
 // listBounds lists the finite bounds of the unknowns that can move.
 func (me *method) listBounds() {
-	me.bounds = me.bounds[:0]
-	for v, lower := range me.lower {
-		if upper := me.upper[v]; lower < upper {
-			if lower > math.Inf(-1) {
-				me.bounds = append(me.bounds, bound{v, 1, lower})
-			}
-			if upper < math.Inf(1) {
-				me.bounds = append(me.bounds, bound{v, -1, upper})
+	each := func(s span, visit func(bound, float64)) {
+		for v := s.from; v < s.to; v++ {
+			if lower, upper := me.lower[v], me.upper[v]; lower < upper {
+				if lower > math.Inf(-1) {
+					visit(bound{int32(v), 1}, lower)
+				}
+				if upper < math.Inf(1) {
+					visit(bound{int32(v), -1}, upper)
+				}
 			}
 		}
 	}
-	for _, p := range [...]*point{&me.at, &me.step, &me.trial} {
-		p.resize(me.n, me.m, len(me.bounds))
+	count := 0
+	each(span{0, len(me.lower)}, func(bound, float64) { count++ })
+	me.bounds, me.levels = slices.Grow(me.bounds[:0], count), slices.Grow(me.levels[:0], count)
+	for k := range me.system.parts {
+		p := &me.system.parts[k]
+		p.bounds.from = len(me.bounds)
+		each(p.span, func(c bound, level float64) { me.bounds, me.levels = append(me.bounds, c), append(me.levels, level) })
+		p.bounds.to = len(me.bounds)
 	}
-	me.errors.bound = resized(me.errors.bound, len(me.bounds))
-	me.target, me.reciprocal = resized(me.target, len(me.bounds)), resized(me.reciprocal, len(me.bounds))
+	for _, p := range [...]*point{&me.at, &me.step.point, &me.trial.point} {
+		p.resize(me.n, me.m, count)
+	}
+	me.errors.bound, me.target = resized(me.errors.bound, count), resized(me.target, count)
 }
 
 // pinned tells whether unknown v cannot move, as an equation's value cannot.
 func (s *scaled) pinned(v int) bool { return s.lower[v] == s.upper[v] }
 
-// measure computes the residuals of the current iterate.
+// measure computes the residuals and Θ of the current iterate.
 func (me *method) measure() {
-	r, k, x, n := &me.errors, &me.system, me.at.value, me.n
-	clear(r.gradient)
-	for i := range r.row {
-		r.row[i] = -x[n+i]
-	}
-	var linear, quadratic float64
-	for j := range n {
-		curve := r.gradient[j] + me.curvature[j]*x[j]
-		for at := k.Start[j]; at < k.split[j]; at++ {
-			curve += k.values[at] * x[k.Index[at]]
-			r.gradient[k.Index[at]] += k.values[at] * x[j]
-		}
-		linear += me.cost[j] * x[j]
-		quadratic += curve * x[j]
-		sum := me.cost[j] + curve
-		rows, values := k.constraints(j)
-		for at, i := range rows {
-			sum += values[at] * me.at.price[int(i)-n]
-			r.row[int(i)-n] += values[at] * x[j]
-		}
-		r.gradient[j] = sum
-	}
-	r.objective, r.dualObjective = linear+quadratic/2, -quadratic/2
-	for i, w := range me.at.price {
-		if me.pinned(n + i) {
-			r.dualObjective -= w * x[n+i]
+	r, k := &me.errors, me.system
+	k.each(k.parts, func(p *part) {
+		if p.from < me.n {
+			me.measureColumns(p)
 		} else {
-			r.gradient[n+i] = -w
+			me.measureRows(p)
 		}
+		me.measureBounds(p)
+	})
+	r.totals = totals{}
+	for p := range k.parts {
+		r.add(&k.parts[p].errors)
 	}
-	r.primal = largest(r.row)
-	for b, c := range me.bounds {
-		r.gradient[c.unknown] -= c.sign * me.at.dual[b]
-		r.dualObjective += c.sign * c.level * me.at.dual[b]
-		r.bound[b] = c.sign*(x[c.unknown]-c.level) - me.at.slack[b]
-		if miss := math.Abs(r.bound[b]); miss <= roundoff*me.at.slack[b] {
-			r.bound[b] = 0 // The rounding error of a distant bound is no infeasibility.
-		} else if miss > r.primal {
-			r.primal = miss
-		}
-	}
-	r.dual = largest(r.gradient)
-	r.primalSize, r.dualSize = 1+largest(x), 1+max(largest(me.at.price), largest(me.at.dual))
-	r.complementarity = dot(me.at.slack, me.at.dual)
+	r.primalSize++
+	r.dualSize++
 	r.mu = r.complementarity / float64(max(len(me.bounds), 1))
-	me.account.work += int64(2*len(k.values) + 8*len(x) + 5*len(me.bounds))
+	me.account.work += me.measureWork()
+}
+
+func (me *method) measureWork() int64 { return 2 * (me.system.passWork() + me.boundsWork()) }
+
+func (me *method) measureColumns(p *part) {
+	k, gradient, x := me.system, p.of(me.errors.gradient), p.of(me.at.value)
+	var linear, quadratic float64
+	for j, cost := range p.of(me.cost) {
+		linear += cost * x[j]
+		gradient[j] = cost + k.columns.dot(p.from+j, me.at.price)
+	}
+	if me.quadratic {
+		for j, curvature := range p.of(me.curvature) {
+			curve := curvature*x[j] + k.coupling.dot(p.from+j, me.at.value)
+			quadratic += curve * x[j]
+			gradient[j] += curve
+		}
+	}
+	p.errors = totals{objective: linear + quadratic/2, dualObjective: -quadratic / 2}
+}
+
+func (me *method) measureRows(p *part) {
+	rows := me.system.equations(p)
+	gradient, value, miss, price := p.of(me.errors.gradient), p.of(me.at.value), rows.of(me.errors.row), rows.of(me.at.price)
+	dualObjective := 0.0
+	for i, w := range price {
+		miss[i], gradient[i] = me.system.rows.dot(rows.from+i, me.at.value)-value[i], -w
+		if me.pinned(p.from + i) {
+			gradient[i] = 0
+			dualObjective -= w * value[i]
+		}
+	}
+	p.errors = totals{dualObjective: dualObjective, primal: largest(miss), dualSize: largest(price)}
+}
+
+func (me *method) measureBounds(p *part) {
+	t, x, gradient, theta := &p.errors, me.at.value, me.errors.gradient, me.theta
+	slack, dual, levels, misses := p.bounds.of(me.at.slack), p.bounds.of(me.at.dual), p.bounds.of(me.levels), p.bounds.of(me.errors.bound)
+	clear(p.of(theta))
+	var dualObjective, complementarity float64
+	for b, c := range me.bounds[p.bounds.from:p.bounds.to] {
+		sign, s, z := float64(c.sign), slack[b], dual[b]
+		gradient[c.unknown] -= sign * z
+		theta[c.unknown] += z / s
+		dualObjective += sign * levels[b] * z
+		complementarity += s * z
+		miss := sign*(x[c.unknown]-levels[b]) - s
+		if math.Abs(miss) <= roundoff*s {
+			miss = 0 // The rounding error of a distant bound is no infeasibility.
+		}
+		misses[b] = miss
+	}
+	t.dualObjective += dualObjective
+	t.complementarity, t.primal, t.dual = complementarity, max(t.primal, largest(misses)), largest(p.of(gradient))
+	t.primalSize, t.dualSize = largest(p.of(x)), max(t.dualSize, largest(dual))
 }
 
 // roundoff is a few times the machine's precision.

@@ -12,18 +12,20 @@ type method struct {
 	scaled
 	problem *qp.Problem
 	account *account
-	system  system
+	system  *system
 	checker qp.Checker
 	tactic  tactic
 
-	bounds          []bound
-	at, step, trial point
-	errors          residuals
-	// theta is the sum of dual/slack over each unknown's bounds, and reciprocal each 1/slack.
-	theta, reciprocal []float64
-	// target is the change asked of each product slack·dual.
-	target        []float64
-	rhs, solution []float64
+	bounds      []bound
+	levels      []float64
+	at          point
+	step, trial direction
+	errors      residuals
+	// theta is the sum of dual/slack over each unknown's bounds.
+	theta []float64
+	// target is the change asked of each product slack·dual, and yield how far
+	// each row's value would then move at an unchanged price.
+	target, yield []float64
 	proximal      proximal
 	// allowed is the error at which refinement aims, and excused that which is
 	// not blamed on the proximal weights.
@@ -38,9 +40,9 @@ type method struct {
 func newMethod(p *qp.Problem, a *account) *method {
 	n, m := len(p.Cost), len(p.RowLower)
 	return &method{
-		scaled: newScaled(n, m), problem: p, account: a, system: newSystem(p, &a.work),
+		scaled: newScaled(n, m), problem: p, account: a, system: newSystem(p, a),
 		errors: residuals{gradient: make([]float64, n+m), row: make([]float64, m)},
-		theta:  make([]float64, n+m), rhs: make([]float64, n+m), solution: make([]float64, n+m),
+		theta:  make([]float64, n+m), yield: make([]float64, m),
 	}
 }
 
@@ -63,9 +65,10 @@ const maxSteps = 500
 // run iterates from a cold start until the goal is met or progress ends.
 func (me *method) run(ctx context.Context, t tactic, g goal) outcome {
 	me.tactic, me.proximal = t, proximal{rho: t.proximal, delta: t.proximal, floor: 1e-8 * t.proximal}
-	me.load(me.problem, &me.system, t.logarithmic)
+	me.inaccuracy = 0
+	me.load(me.problem, me.system, t.logarithmic)
 	me.listBounds()
-	me.account.work += int64(50*len(me.system.values) + 100*len(me.theta))
+	me.account.work += int64(50*me.system.size() + 100*len(me.theta))
 	best := outcome{Solution: blank(me.problem, qp.Failed), miss: math.Inf(1)}
 	if me.emptyRowFails(&best.Solution, g.tolerance) {
 		return best

@@ -41,6 +41,7 @@ func newScaled(n, m int) scaled {
 func (s *scaled) load(p *qp.Problem, k *system, logarithmic bool) {
 	s.removeFixed(p)
 	k.load(p, s.idle)
+	k.transpose()
 	for v := range s.unit {
 		s.unit[v] = 1
 	}
@@ -55,14 +56,17 @@ func (s *scaled) load(p *qp.Problem, k *system, logarithmic bool) {
 		factor := s.unit[j] / s.objectiveUnit
 		s.cost[j] *= factor
 		s.curvature[j] *= factor * s.unit[j]
-		s.quadratic = s.quadratic || s.curvature[j] != 0
-		for at := k.Start[j]; at < k.split[j]; at++ {
-			k.values[at] *= factor * s.unit[k.Index[at]]
+		s.quadratic = s.quadratic || s.curvature[j] != 0 && !s.idle[j]
+		others, values := k.coupling.line(j)
+		for at, other := range others {
+			values[at] *= factor * s.unit[other]
 		}
-		for at := k.split[j]; at < k.Start[j+1]; at++ {
-			k.values[at] *= s.unit[j] / s.unit[k.Index[at]]
+		rows, values := k.columns.line(j)
+		for at, i := range rows {
+			values[at] *= s.unit[j] / s.unit[s.n+int(i)]
 		}
 	}
+	k.transpose()
 	for v, u := range s.unit {
 		s.lower[v] /= u
 		s.upper[v] /= u
@@ -126,32 +130,26 @@ func power(exponent float64) float64 {
 // A is equilibrated have no say.
 func (s *scaled) fitLogarithms(k *system) {
 	const passes, negligible = 6, -20
-	exponent, sum, count := s.unit, s.scratch, k.residual
+	exponent := s.unit
 	for v, u := range s.unit {
 		exponent[v] = logarithm(u)
 	}
+	// A line's entries grow with a column's exponent, and shrink with a row's.
+	fit := func(a *matrix, lines span, own, others []float64, sign float64) {
+		for j := lines.from; j < lines.to; j++ {
+			index, values := a.line(j)
+			var line average
+			for at, i := range index {
+				if size := logarithm(values[at]) + sign*(own[j]-others[i]); size > negligible {
+					line.add(size)
+				}
+			}
+			own[j] -= sign * line.value()
+		}
+	}
 	for range passes {
-		clear(sum)
-		clear(count)
-		for j := range s.n {
-			rows, values := k.constraints(j)
-			var column average
-			for at, i := range rows {
-				if size := logarithm(values[at]) + exponent[j] - exponent[i]; size > negligible {
-					column.add(size)
-				}
-			}
-			exponent[j] -= column.value()
-			for at, i := range rows {
-				if size := logarithm(values[at]) + exponent[j] - exponent[i]; size > negligible {
-					sum[i] += size
-					count[i]++
-				}
-			}
-		}
-		for i := s.n; i < len(sum); i++ {
-			exponent[i] += sum[i] / max(count[i], 1)
-		}
+		k.each(k.columnParts, func(p *part) { fit(&k.columns, p.span, exponent, exponent[s.n:], 1) })
+		k.each(k.rowParts, func(p *part) { fit(&k.rows, k.equations(p), exponent[s.n:], exponent, -1) })
 	}
 	for v, e := range exponent {
 		s.unit[v] = power(e)
@@ -161,26 +159,36 @@ func (s *scaled) fitLogarithms(k *system) {
 // equilibrate brings the largest entry of each row and column of A near 1, by Ruiz's iteration.
 func (s *scaled) equilibrate(k *system) {
 	const passes = 3
-	largest := s.scratch
-	for range passes {
-		clear(largest)
-		for j := range s.n {
-			rows, values := k.constraints(j)
-			for at, i := range rows {
-				a := math.Abs(values[at]) * s.unit[j] / s.unit[i]
-				largest[i], largest[j] = max(largest[i], a), max(largest[j], a)
-			}
-		}
-		for v, a := range largest {
-			switch {
-			case a == 0:
-			case v < s.n:
-				s.unit[v] /= math.Sqrt(a)
-			default:
-				s.unit[v] *= math.Sqrt(a)
-			}
+	// A row's factor is the reciprocal of its unit.
+	factor, next := s.unit, s.scratch
+	invertRows := func() {
+		for i, u := range s.unit[s.n:] {
+			s.unit[s.n+i] = 1 / u
 		}
 	}
+	invertRows()
+	for range passes {
+		k.each(k.parts, func(p *part) {
+			a, offset, others := &k.columns, 0, factor[s.n:]
+			if p.from >= s.n {
+				a, offset, others = &k.rows, s.n, factor
+			}
+			for v := p.from; v < p.to; v++ {
+				index, values := a.line(v - offset)
+				largest := 0.0
+				for at, i := range index {
+					if size := math.Abs(values[at]) * others[i]; size > largest {
+						largest = size
+					}
+				}
+				if next[v] = factor[v]; largest > 0 {
+					next[v] = math.Sqrt(factor[v] / largest)
+				}
+			}
+		})
+		copy(factor, next)
+	}
+	invertRows()
 }
 
 // chooseUnits brings the geometric means of the bounds and of the costs near 1.
@@ -204,7 +212,7 @@ func (s *scaled) chooseUnits(k *system) {
 		s.unit[v] = power(logarithm(u) + rows.value())
 	}
 	for j, c := range s.cost {
-		if entries, _ := k.constraints(j); len(entries) == 0 {
+		if k.columns.length(j) == 0 {
 			if b := nearestNonzero(s.lower[j], s.upper[j]); b < s.unit[j] {
 				s.unit[j] = power(logarithm(b))
 			}

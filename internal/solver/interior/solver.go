@@ -55,8 +55,8 @@ func (p Progress) Point() *qp.Solution {
 
 // Solver solves one problem repeatedly and analyses its sparsity only once.
 // Between solves any value in the problem may change, bounds to and from
-// infinity too, but not the positions of the entries of A and Q. It is not
-// safe for concurrent use.
+// infinity too, but not the positions of the entries of A and, off its
+// diagonal, of Q. It is not safe for concurrent use.
 type Solver struct {
 	problem *qp.Problem
 	method  *method
@@ -77,6 +77,16 @@ func New(p *qp.Problem) *Solver {
 	s := &Solver{problem: p}
 	s.method = newMethod(p, &s.account)
 	return s
+}
+
+// Replace makes p the solver's problem if its entries have the same positions,
+// the diagonal of Q aside, and tells whether they have.
+func (s *Solver) Replace(p *qp.Problem) bool {
+	if !s.method.system.fits(p) {
+		return false
+	}
+	s.problem, s.method.problem = p, p
+	return true
 }
 
 // Solve solves p once.

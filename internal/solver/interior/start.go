@@ -12,9 +12,12 @@ const distant = 1e3
 // start follows Mehrotra: it takes the least-squares solutions of the primal
 // and of the dual equations, and moves them well inside the bounds.
 func (me *method) start(ctx context.Context) error {
-	at, n := &me.at, me.n
+	at, k, move := &me.at, me.system, me.trial.value
 	for v := range at.value {
 		at.value[v], me.theta[v] = clamp(0, me.lower[v], me.upper[v]), 1
+		if me.pinned(v) {
+			me.theta[v] = 0
+		}
 	}
 	clear(at.price)
 	clear(at.slack)
@@ -26,23 +29,25 @@ func (me *method) start(ctx context.Context) error {
 		return err
 	}
 	me.measure()
-	clear(me.rhs)
+	clear(move)
 	for i, miss := range me.errors.row {
-		me.rhs[n+i] = -miss
+		k.rhs[i] = -miss
 	}
-	me.system.solve(me.solution, me.rhs)
-	for v, d := range me.solution {
+	nothing := func(*part) {}
+	k.solve(move, nothing, nothing)
+	copy(move[me.n:], k.solution)
+	for v, d := range move {
 		if !me.pinned(v) {
 			at.value[v] += d
 		}
 	}
 	me.measure()
-	clear(me.rhs)
-	for j := range n {
-		me.rhs[j] = -me.errors.gradient[j]
+	clear(k.rhs)
+	for j, g := range me.errors.gradient[:me.n] {
+		move[j] = -g
 	}
-	me.system.solve(me.solution, me.rhs)
-	copy(at.price, me.solution[n:])
+	k.solve(move, nothing, nothing)
+	copy(at.price, k.solution)
 	me.measure()
 	me.enterInterior()
 	return nil
@@ -54,7 +59,8 @@ func (me *method) enterInterior() {
 	horizon := distant * me.errors.primalSize
 	var primalShift, dualShift float64
 	for b, c := range me.bounds {
-		at.slack[b], at.dual[b] = c.sign*(at.value[c.unknown]-c.level), c.sign*me.errors.gradient[c.unknown]
+		sign := float64(c.sign)
+		at.slack[b], at.dual[b] = sign*(at.value[c.unknown]-me.levels[b]), sign*me.errors.gradient[c.unknown]
 		if me.upper[c.unknown]-me.lower[c.unknown] < horizon {
 			at.dual[b] = max(at.dual[b], 0)
 		}

@@ -33,10 +33,12 @@ const useless = 300
 func (me *method) predictAndCorrect() {
 	at, d := &me.at, &me.step
 	me.refining, me.inaccuracy = true, 0
-	for b, slack := range at.slack {
-		me.target[b] = -slack * at.dual[b]
-	}
-	me.direction(d)
+	me.direction(d, func(s span) {
+		target, dual := s.of(me.target), s.of(at.dual)
+		for b, slack := range s.of(at.slack) {
+			target[b] = -slack * dual[b]
+		}
+	})
 	if len(me.bounds) > 0 {
 		reach := me.reach(d)
 		centre := me.centre(me.meanProduct(d, reach))
@@ -45,10 +47,12 @@ func (me *method) predictAndCorrect() {
 		if shorter := min(reach.primal, reach.dual); shorter < 0.1 {
 			weight = math.Sqrt(reach.primal * reach.dual)
 		}
-		for b := range me.target {
-			me.target[b] += centre - weight*d.slack[b]*d.dual[b]
-		}
-		me.direction(d)
+		me.direction(d, func(s span) {
+			target, dualStep := s.of(me.target), s.of(d.dual)
+			for b, slackStep := range s.of(d.slack) {
+				target[b] += centre - weight*slackStep*dualStep[b]
+			}
+		})
 		me.recentre(centre)
 	}
 }
@@ -57,11 +61,16 @@ func (me *method) predictAndCorrect() {
 func (me *method) advance() {
 	at, d := &me.at, &me.step
 	step := me.stepLengths(d)
-	addMultiple(at.value, d.value, step.primal)
-	addMultiple(at.slack, d.slack, step.primal)
-	addMultiple(at.price, d.price, step.dual)
-	addMultiple(at.dual, d.dual, step.dual)
-	me.account.work += int64(6*len(at.value) + 20*len(me.bounds))
+	me.system.each(me.system.parts, func(p *part) {
+		addMultiple(p.of(at.value), p.of(d.value), step.primal)
+		addMultiple(p.bounds.of(at.slack), p.bounds.of(d.slack), step.primal)
+		addMultiple(p.bounds.of(at.dual), p.bounds.of(d.dual), step.dual)
+		if p.from >= me.n {
+			rows := me.system.equations(p)
+			addMultiple(rows.of(at.price), rows.of(d.price), step.dual)
+		}
+	})
+	me.account.work += me.boundsWork()
 }
 
 // centre returns the product slack·dual to aim at, by Mehrotra's rule from the
@@ -83,8 +92,7 @@ func (me *method) centre(predicted float64) float64 {
 // the products that would stray there back towards the centre.
 func (me *method) recentre(centre float64) {
 	at, d := &me.at, &me.step
-	factors := me.system.factors
-	correctors := 1 + int(math.Log2(1+float64(factors.FactorWork())/float64(4*factors.SolveWork()+1)))
+	correctors := 1 + int(math.Log2(1+float64(me.system.factorWork())/float64(2*me.directionWork()+1)))
 	reach := me.reach(d)
 	if min(reach.primal, reach.dual) < 0.2 {
 		correctors += 2
@@ -94,15 +102,17 @@ func (me *method) recentre(centre float64) {
 			return
 		}
 		aim := lengths{min(1, 1.5*reach.primal+0.2), min(1, 1.5*reach.dual+0.2)}
-		for b, slack := range at.slack {
-			product := (slack + aim.primal*d.slack[b]) * (at.dual[b] + aim.dual*d.dual[b])
-			if product < 0.1*centre {
-				me.target[b] += 0.1*centre - product
-			} else if product > 10*centre {
-				me.target[b] -= min(product-10*centre, 10*centre)
+		me.direction(&me.trial, func(s span) {
+			target, dual, slackStep, dualStep := s.of(me.target), s.of(at.dual), s.of(d.slack), s.of(d.dual)
+			for b, slack := range s.of(at.slack) {
+				product := (slack + aim.primal*slackStep[b]) * (dual[b] + aim.dual*dualStep[b])
+				if product < 0.1*centre {
+					target[b] += 0.1*centre - product
+				} else if product > 10*centre {
+					target[b] -= min(product-10*centre, 10*centre)
+				}
 			}
-		}
-		me.direction(&me.trial)
+		})
 		longer := me.reach(&me.trial)
 		gain := longer.primal * longer.dual / (reach.primal * reach.dual)
 		if gain > 1 {
@@ -114,24 +124,8 @@ func (me *method) recentre(centre float64) {
 	}
 }
 
-// boundary returns the longest step along d that keeps v positive, up to a
-// limit above 1, and the entry that blocks it or −1.
-func boundary(v, d []float64) (length float64, blocker int) {
-	length, blocker = 2, -1
-	for b, move := range d {
-		if v[b]+length*move < 0 {
-			length, blocker = -v[b]/move, b
-		}
-	}
-	return length, blocker
-}
-
 // reach returns the longest steps along d, up to 1.
-func (me *method) reach(d *point) lengths {
-	primal, _ := boundary(me.at.slack, d.slack)
-	dual, _ := boundary(me.at.dual, d.dual)
-	return me.admissible(primal, dual)
-}
+func (me *method) reach(d *direction) lengths { return me.admissible(d.longest.primal, d.longest.dual) }
 
 // admissible caps the lengths at 1. With a quadratic objective only equal ones
 // are sure to reduce the dual residual.
@@ -143,21 +137,17 @@ func (me *method) admissible(primal, dual float64) lengths {
 	return lengths{min(primal, 1), min(dual, 1)}
 }
 
-func (me *method) meanProduct(d *point, step lengths) float64 {
-	sum := 0.0
-	for b, slack := range me.at.slack {
-		sum += (slack + step.primal*d.slack[b]) * (me.at.dual[b] + step.dual*d.dual[b])
-	}
+func (me *method) meanProduct(d *direction, step lengths) float64 {
+	sum := me.errors.complementarity + step.primal*d.byPrimal + step.dual*(d.byDual+step.primal*d.byBoth)
 	return max(sum, 0) / float64(max(len(me.bounds), 1))
 }
 
 // stepLengths stops short of the boundary by Mehrotra's rule: the blocking
 // pair's product keeps a share of the mean product.
-func (me *method) stepLengths(d *point) lengths {
+func (me *method) stepLengths(d *direction) lengths {
 	const share, least, most = 0.05, 0.9, 1 - 1e-6
 	at := &me.at
-	primal, p := boundary(at.slack, d.slack)
-	dual, q := boundary(at.dual, d.dual)
+	primal, dual, p, q := d.longest.primal, d.longest.dual, d.primalBlocker, d.dualBlocker
 	full := me.admissible(primal, dual)
 	kept := share * me.meanProduct(d, full)
 	fraction := func(own, partner float64) float64 {
