@@ -20,7 +20,7 @@ import (
 func TestBlocksAgreeWithTheWholeModel(t *testing.T) {
 	units := [][3]float64{{1, 1, 1}, {1e6, 1, 1}, {1e-6, 1, 1}, {1, 1e6, 1}, {1, 1e-6, 1}, {1, 1, 1e6}, {1, 1, 1e-6}}
 	seen := map[qp.Status]int{}
-	for seed := range 140 {
+	for seed := range 70 * int(*blockSeeds) {
 		u := units[seed%len(units)]
 		c := randomBlocks(t, uint64(seed)).inUnits(t, u[0], u[1], u[2])
 		seen[c.status]++

@@ -28,7 +28,9 @@ type planner struct {
 	// roundOff is put for zeros, and bigM where a variable has no bound.
 	roundOff, bigM float64
 	curvature      float64
-	linking        []int
+	// aliases is how many times each variable is named anew, by an equation that presolve can remove.
+	aliases int
+	linking []int
 }
 
 func (p *planner) between(low, high float64) float64 { return low + (high-low)*p.Float64() }
@@ -37,7 +39,13 @@ func (p *planner) variable(upper, cost float64) int {
 	if upper *= p.unit; math.IsInf(upper, 1) && p.bigM > 0 {
 		upper = p.bigM
 	}
-	return p.Variable("", 0, upper, cmp.Or(cost, p.roundOff))
+	j := p.Variable("", 0, upper, cmp.Or(cost, p.roundOff))
+	for k := range p.aliases {
+		alias := p.Variable("", math.Inf(-1), math.Inf(1), 0)
+		p.Row("", model.Equal, float64(3-k%2*6), model.Term{Variable: alias, Coefficient: 1}, model.Term{Variable: j, Coefficient: -1})
+		j = alias
+	}
+	return j
 }
 
 // row adds a row, with round-off for some of the variables from first to last.
@@ -170,7 +178,7 @@ func (c blockCase) dualBound(r *decomposition.BlockResult, reach float64) float6
 		for k, i := range rows {
 			d -= values[k] * y[i]
 		}
-		bound += min(0, d*min(reach, p.Upper[j]))
+		bound += min(d*max(-reach, p.Lower[j]), d*min(reach, p.Upper[j]))
 	}
 	return bound
 }
@@ -194,6 +202,24 @@ func TestBlocksAreCertifiedInPlannersUnits(t *testing.T) {
 					} else if proved := c.dualBound(r, 1e3*max(1, p.unit)); proved < r.LowerBound-10*slack {
 						t.Errorf("%s %s, seed %d, %s: the prices prove %.10g, not %.10g", kind, family, seed, m.name, proved, r.LowerBound)
 					}
+				}
+			}
+		}
+	}
+}
+
+func TestPresolvedBlocksKeepTheirPlansAndPrices(t *testing.T) {
+	for family := range plannerFamilies {
+		for seed := range max(1, *blockSeeds/2) {
+			c := planner{aliases: 28}.build(t, family, 4, seed)
+			for k, s := range []decomposition.Settings{{}, {NoCuts: true}, {NoCuts: true, Method: decomposition.ADA}} {
+				s.Bundles = decomposition.NoBundles
+				r, err := c.solve(s)
+				if err != nil || !r.Certified {
+					t.Fatalf("%s, seed %d, settings %d: %v: %+v", family, seed, k, err, r)
+				}
+				if proved := c.dualBound(r, 1e3); proved < r.LowerBound-1e-6*math.Abs(c.optimum) {
+					t.Errorf("%s, seed %d, settings %d: the prices prove %.10g, not %.10g", family, seed, k, proved, r.LowerBound)
 				}
 			}
 		}
@@ -255,6 +281,46 @@ func TestManyBlocksAreSolvedBeforeTheFirstStep(t *testing.T) {
 				t.Errorf("%s, seed %d: the prices prove %.10g, not %.10g", family, seed, proved, first.LowerBound)
 			}
 		}
+	}
+}
+
+func TestBlocksHaveAPlanEarly(t *testing.T) {
+	c, planned := planner{}.build(t, "flow", 120, 0), 0
+	r := mustSolveBlocks(t, c.Problem, decomposition.Settings{Observer: func(p decomposition.Progress) {
+		if planned == 0 && p.Gap < 1 {
+			planned = p.Iterations
+		}
+	}})
+	if planned == 0 || planned > r.Iterations*3/4 {
+		t.Errorf("the first plan came in iteration %d of %d", planned, r.Iterations)
+	}
+}
+
+// A few agents share many jobs, so that the prices are many and each round learns little of them.
+func TestBlocksWithManyLinkingRowsAreSolvedWhole(t *testing.T) {
+	var b model.Builder
+	random, jobs := rand.New(rand.NewPCG(1, 1)), make([][]model.Term, 600)
+	for range 12 {
+		var load []model.Term
+		for k := range jobs {
+			weight := 1 + 99*random.Float64()
+			j := b.Variable("", 0, 1, 101-weight+20*random.Float64())
+			load, jobs[k] = append(load, model.Term{Variable: j, Coefficient: weight}), append(jobs[k], model.Term{Variable: j, Coefficient: 1})
+		}
+		b.Row("", model.AtMost, 2000, load...)
+	}
+	var linking []int
+	for _, terms := range jobs {
+		linking = append(linking, b.Row("", model.Equal, 1, terms...))
+	}
+	m, err := b.Model()
+	if err != nil {
+		t.Fatal(err)
+	}
+	c := newBlockCase(t, m, linking)
+	r, err := c.solve(decomposition.Settings{})
+	if err != nil || !r.Certified || r.FinishedBy != decomposition.ByExtensive || c.dualBound(r, 1) < r.LowerBound-1e-6*c.optimum {
+		t.Errorf("%v: %+v", err, r.Summary)
 	}
 }
 

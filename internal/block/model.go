@@ -20,14 +20,22 @@ type Model struct {
 	kind     solver.Kind
 	own      *qp.Problem
 	coupling linear
-	// solved and solvedCoupling are these two as the subproblems see them.
-	solved         *qp.Problem
-	solvedCoupling linear
+	// solved is these two without the omissions, and reduced what presolve leaves of that.
+	solved, reduced program
 	// Each kind of subproblem keeps its own warm start.
 	prox, priced, costless solver.Solver
 	matrix                 *mat.SymDense // that prox was built for
 	stride                 float64       // the length of the last walk
 	activity               []float64     // of the own rows, in overshoot
+}
+
+// program is a form of a block's own program, with its coupling.
+type program struct {
+	*qp.Problem
+	coupling linear
+	// back, if not nil, is the presolved program that it stems from, whose linking rows come
+	// first. Their right-hand sides are by how much the coupling overstates the usage.
+	back *Presolved
 }
 
 // NewModel returns the block of m. Of the shape it needs Name, Rows and Signs.
@@ -52,7 +60,8 @@ func (m *Model) Prepare() error {
 		}
 	}
 	m.own, m.coupling = qp.FromModel(m.model), newLinear(&m.shape, m.entries)
-	m.solved, m.solvedCoupling = m.omit()
+	m.solved = m.omit()
+	m.reduced = m.presolve()
 	return nil
 }
 
@@ -62,7 +71,7 @@ func (m *Model) Guess(x, worth []float64) error {
 	for j := range x {
 		x[j] = max(m.own.Lower[j], min(m.own.Upper[j], 0))
 	}
-	m.solvedCoupling.worth(m.solved.Cost, worth)
+	m.reduced.coupling.worth(m.reduced.Cost, worth)
 	return nil
 }
 
@@ -105,15 +114,20 @@ func (m *Model) Violation(x, duals []float64) (worst, saved float64) {
 // extended returns the block's program with a free variable t_k and a row
 // g_k(x) − t_k ≤, ≥ or = 0 for each linking row, and ½ tᵀ·matrix·t in its cost.
 func (m *Model) extended(matrix *mat.SymDense) *qp.Problem {
-	own, n, rows, k := m.solved, m.shape.Variables, m.shape.Duals, len(m.shape.Rows)
+	own := m.reduced
+	n, rows, k := len(own.Cost), len(own.RowLower), len(m.shape.Rows)
+	shift := make([]float64, k)
+	if own.back != nil {
+		copy(shift, own.back.RowLower)
+	}
 	p := &qp.Problem{
 		Cost:     slices.Concat(own.Cost, make([]float64, k)),
 		Lower:    slices.Concat(own.Lower, slices.Repeat([]float64{math.Inf(-1)}, k)),
 		Upper:    slices.Concat(own.Upper, slices.Repeat([]float64{math.Inf(1)}, k)),
-		RowLower: slices.Concat(own.RowLower, make([]float64, k)),
-		RowUpper: slices.Concat(own.RowUpper, make([]float64, k)),
+		RowLower: slices.Concat(own.RowLower, shift),
+		RowUpper: slices.Concat(own.RowUpper, shift),
 	}
-	a := appendEntries(appendEntries(nil, &own.A, 0, 0), &m.solvedCoupling.Sparse, rows, 0)
+	a := appendEntries(appendEntries(nil, &own.A, 0, 0), &own.coupling.Sparse, rows, 0)
 	q := appendEntries(nil, &own.Q, 0, 0)
 	for s, sign := range m.shape.Signs {
 		a = append(a, model.Entry{Row: rows + s, Column: n + s, Value: -1})

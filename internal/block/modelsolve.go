@@ -21,8 +21,9 @@ const (
 	flat = 1e-12
 	// Each walk along a ray is widening times the last, up to longestWalk.
 	widening, longestWalk = 4, 1e15
-	// A solve counts as callWork more, and entryWork for each number of its point.
-	callWork, entryWork = 200, 10
+	// A solve counts as callWork more, and entryWork for each number of its point, and
+	// postsolveWork for each variable that it restores.
+	callWork, entryWork, postsolveWork = 200, 10, 200
 )
 
 // Prox implements [Block].
@@ -39,7 +40,7 @@ func (m *Model) Prox(ctx context.Context, r *Request, a *Answer) error {
 		m.prox, m.matrix = solver.New(m.extended(r.Matrix), m.kind), r.Matrix
 		m.prox.Load(&basis)
 	}
-	n := m.shape.Variables
+	n := len(m.reduced.Cost)
 	for k, price := range r.Price {
 		if r.Matrix == nil {
 			m.penalise(k, r.Penalty[k], r.Target[k]-price/r.Penalty[k])
@@ -50,10 +51,17 @@ func (m *Model) Prox(ctx context.Context, r *Request, a *Answer) error {
 		}
 		m.prox.SetCost(n+k, price)
 	}
-	for j, centre := range r.Center {
-		m.prox.SetProximal(j, r.Weight, centre)
+	for j := range min(n, len(r.Center)) {
+		if back := m.reduced.back; back == nil {
+			m.prox.SetProximal(j, r.Weight, r.Center[j])
+		} else if origin := back.reduction.Variables[j]; origin >= 0 {
+			m.prox.SetProximal(j, r.Weight, r.Center[origin])
+		}
 	}
-	s, err := m.solve(ctx, m.prox, a)
+	s, err := m.solve(ctx, m.prox, m.reduced, nil, a)
+	if err == nil && m.giveUp(m.reduced, a) {
+		return m.Prox(ctx, r, a)
+	}
 	if a.Status == Ray {
 		a.Status = Unbounded
 	}
@@ -72,7 +80,7 @@ func (m *Model) extendBasis(b *qp.Basis) {
 	if b.Empty() {
 		return
 	}
-	b.State = slices.Insert(b.State, m.shape.Variables, slices.Repeat([]qp.State{qp.Basic}, len(m.shape.Signs))...)
+	b.State = slices.Insert(b.State, len(m.reduced.Cost), slices.Repeat([]qp.State{qp.Basic}, len(m.shape.Signs))...)
 	for _, sign := range m.shape.Signs {
 		b.State = append(b.State, map[float64]qp.State{1: qp.AtLower, -1: qp.AtUpper, 0: qp.Fixed}[sign])
 	}
@@ -83,7 +91,7 @@ func (m *Model) extendBasis(b *qp.Basis) {
 // With slack to absorb, the level never falls short of that value. Making it a
 // bound spares the active-set method a free direction for each row that is slack.
 func (m *Model) penalise(k int, penalty, free float64) {
-	j := m.shape.Variables + k
+	j := len(m.reduced.Cost) + k
 	m.prox.SetCost(j, 0)
 	m.prox.SetProximal(j, penalty, free)
 	switch sign := m.shape.Signs[k]; {
@@ -97,24 +105,27 @@ func (m *Model) penalise(k int, penalty, free float64) {
 
 // Lagrangian implements [Block].
 func (m *Model) Lagrangian(ctx context.Context, price []float64, costless bool, a *Answer) error {
-	chosen := &m.priced
+	chosen, form := &m.priced, m.reduced
 	if costless {
-		chosen = &m.costless
+		chosen, form = &m.costless, m.solved // Presolve has drawn conclusions from the costs.
 	}
 	if *chosen == nil {
-		p := *m.solved
+		p := *form.Problem
 		if costless {
 			p.Q = model.Sparse{}
 		}
 		*chosen = solver.New(&p, m.kind)
 	}
-	for j, cost := range m.solved.Cost {
+	for j, cost := range form.Cost {
 		if costless {
 			cost = 0
 		}
-		(*chosen).SetCost(j, m.solvedCoupling.priced(j, cost, price))
+		(*chosen).SetCost(j, form.coupling.priced(j, cost, price))
 	}
-	s, err := m.solve(ctx, *chosen, a)
+	s, err := m.solve(ctx, *chosen, form, price, a)
+	if err == nil && m.giveUp(form, a) {
+		return m.Lagrangian(ctx, price, costless, a)
+	}
 	a.Bound = math.Inf(-1)
 	switch {
 	case a.Status == Ray:
@@ -195,14 +206,35 @@ func (m *Model) walk(a *Answer) {
 	m.evaluate(a.Point)
 }
 
-func (m *Model) solve(ctx context.Context, with solver.Solver, a *Answer) (*qp.Solution, error) {
+// giveUp drops a presolved form that has given no solution, since rays and verdicts
+// must be the block's own. It reports whether to solve again.
+func (m *Model) giveUp(form program, a *Answer) bool {
+	if form.back == nil || a.Status == Solved {
+		return false
+	}
+	m.reduced, m.prox, m.priced = m.solved, nil, nil
+	return true
+}
+
+// solve solves a subproblem of a form. Either that has the linking rows, last, or they have a price.
+func (m *Model) solve(ctx context.Context, with solver.Solver, form program, price []float64, a *Answer) (*qp.Solution, error) {
 	before := with.Work()
 	s := with.Solve(ctx)
 	a.Work, a.Miss = float64(with.Work()-before)+float64(callWork+entryWork*m.shape.Length()), 0
+	x, y := s.X, s.RowDual
 	switch s.Status {
 	case qp.Optimal:
+		if rows := len(form.RowLower); form.back != nil {
+			y = slices.Concat(y[rows:], price, y[:rows])
+			floats.Scale(-1, y[:len(price)])
+			var err error
+			if x, y, err = form.back.Postsolve(x, y); err != nil {
+				return nil, err
+			}
+			y, a.Work = y[len(m.shape.Rows):], a.Work+postsolveWork*float64(len(x)-len(form.Cost))
+		}
 		a.Status = Solved
-		copy(a.Duals, s.RowDual)
+		copy(a.Duals, y)
 	case qp.Unbounded:
 		a.Status = Ray
 	case qp.Infeasible:
@@ -212,7 +244,7 @@ func (m *Model) solve(ctx context.Context, with solver.Solver, a *Answer) (*qp.S
 		a.Status = Failed
 		return s, ctx.Err()
 	}
-	copy(a.Point.X, s.X)
+	copy(a.Point.X, x)
 	m.evaluate(a.Point)
 	return s, nil
 }

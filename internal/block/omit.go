@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 )
 
@@ -39,7 +38,7 @@ func Cleaned(v, largest float64) float64 {
 }
 
 // omit returns the block's program and coupling without its [Omissions].
-func (m *Model) omit() (*qp.Problem, linear) {
+func (m *Model) omit() program {
 	p, coupling := *m.own, m.coupling
 	if far := m.shape.Far; far > 0 {
 		p.Lower, p.Upper = withoutFar(p.Lower, p.Upper, far)
@@ -57,7 +56,7 @@ func (m *Model) omit() (*qp.Problem, linear) {
 		p.A = withoutRoundOff(&p.A, func(i int32) float64 { return largest[i] })
 		coupling.Sparse = withoutRoundOff(&coupling.Sparse, func(k int32) float64 { return beside.Linking[m.shape.Rows[k]] })
 	}
-	return &p, coupling
+	return program{Problem: &p, coupling: coupling}
 }
 
 func allCleaned(values []float64, largest float64) []float64 {

@@ -113,7 +113,7 @@ func (e *bounder) Evaluate(ctx context.Context) (err error) {
 }
 
 func (e *bounder) Round(ctx context.Context, work float64) (engine.Round, error) {
-	if e.stalled() {
+	if e.due {
 		return e.wholeRound(ctx)
 	}
 	if e.leading {
@@ -141,7 +141,7 @@ func (e *bounder) Findings() engine.Findings {
 	if e.evaluated {
 		f.NextWork = e.nextWork() - grant
 	}
-	if e.stalled() {
+	if e.due {
 		f.NextWork = math.Inf(-1)
 	}
 	return f

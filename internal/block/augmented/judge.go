@@ -55,9 +55,16 @@ func (e *bounder) observe() engine.Outlook {
 
 func (e *bounder) Judge(ctx context.Context) (bool, error) {
 	if e.Lower-e.Upper > contradiction*e.turnover(&e.incumbentTotals, e.centre.prices)+rounding*(math.Abs(e.Constant)+e.firstCost) {
-		e.Lower = math.Inf(-1)
+		if e.Lower = math.Inf(-1); !e.opaque {
+			e.Upper = math.Inf(1) // Models are convex, so rounding has spoilt either bound.
+		}
 		return false, engine.Breakdown("a plan is better than the Lagrangian bound allows: " +
 			"some function is not convex, has a wrong gradient, or is not minimised exactly")
+	}
+	if !e.closed() {
+		if err := e.considerWhole(ctx); err != nil {
+			return false, err
+		}
 	}
 	switch {
 	case e.alone:

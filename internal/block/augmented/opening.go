@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -12,14 +13,15 @@ import (
 	"github.com/phedge/phedge/internal/parallel"
 )
 
-// opening is the rounds that come before the first step. On linear blocks a round costs
+// opening is the rounds that come before the first step. On models a round costs
 // a fraction of a step, and gains more. They begin as the proximal bundle method, whose
 // master is cheap and keeps the prices near the centre. The exact master then gives plans.
 type opening struct {
 	// leading means that the opening goes on, and bundled that its first part does.
 	leading, bundled bool
 	// stepSize is the bundle method's, by row: how far a unit of excess moves the price.
-	stepSize []float64
+	// lastMove is how the centre last moved.
+	stepSize, lastMove []float64
 	// dualWork is about what the Lagrangians of a round take.
 	dualWork float64
 	// rough counts the last proposals in a row for which the work was too little.
@@ -27,15 +29,24 @@ type opening struct {
 	bundleRounds float64
 	// gapWatch follows the gap, or its estimate while there is no plan.
 	gapWatch watch
+	// repairedAt is the largest estimate since the last repair.
+	estimate, repairedAt float64
 }
 
 const (
 	// The step size is multiplied by stepGrowth if a round gains goodRatio of what the master
 	// predicts, twice from greatRatio on, and divided by it below badRatio.
 	stepGrowth, goodRatio, greatRatio, badRatio = 2, 0.4, 0.8, -0.3
+	// A row's own step size is multiplied by persisting if its price moves the same way twice, else by turning.
+	persisting, turning = 1.5, 0.7
 	// A proximal master may take proximalShare times the work of the Lagrangians.
 	// After mostRough that needed more, the exact master is the better one.
-	proximalShare, mostRough = 8, 2
+	proximalShare, mostRough = 5, 2
+	// A repair is tried each time that the gap has fallen by repairPeriod. Its margins
+	// cost marginShare of the gap, and are at most widestMargin of the rows' sizes.
+	repairPeriod, marginShare, widestMargin = 3, 0.25, 0.01
+	// Prices worth dearest times the first objective hint that there is no plan, which the exact master can tell.
+	dearest = 1e6
 	// An exact master may take exactShare times all work so far.
 	exactShare = 4
 	// Below leastOpening for the first Lagrangians, steps take too little to be worth sparing.
@@ -46,7 +57,7 @@ const (
 
 // mayOpen reports whether the blocks and the settings allow an opening.
 func (e *bounder) mayOpen() bool {
-	return !e.opaque && !e.curved && !e.NoCuts && e.Update == Automatic && e.Initial == 0 && e.Scaling == nil
+	return !e.opaque && !e.wantsExactPrices() && !e.NoCuts && e.Update == Automatic && e.Initial == 0 && e.Scaling == nil
 }
 
 // open starts the opening, after a first evaluation of the Lagrangians that took so much work.
@@ -71,10 +82,12 @@ func (e *bounder) openingRound(ctx context.Context) (err error) {
 		return nil
 	}
 	if e.bundled {
-		var gap float64
-		gap, err = e.bundleRound(ctx)
+		e.estimate, err = e.bundleRound(ctx)
+		if e.repairedAt = max(e.repairedAt, e.estimate); err == nil && e.estimate < max(e.repairedAt/repairPeriod, e.allowed(&e.pricedTotals)) {
+			err = e.repair(ctx)
+		}
 		// The last iteration is kept for a plan.
-		if e.bundleRounds++; !e.bundled || int(e.bundleRounds)+1 == e.MaxIterations-e.Earlier || e.gapWatch.stalled(gap, e.bundleRounds, openingPatience) {
+		if e.bundleRounds++; !e.bundled || int(e.bundleRounds)+1 == e.MaxIterations-e.Earlier || e.gapWatch.stalled(e.estimate, e.bundleRounds, openingPatience) {
 			e.master.Crash()
 			e.bundled, e.gapWatch = false, watch{}
 		}
@@ -101,25 +114,67 @@ func (e *bounder) bundleRound(ctx context.Context) (float64, error) {
 	}
 	e.work += s.Work
 	copy(e.proposal, s.Prices)
+	move := floats.SubTo(make([]float64, len(e.Rows)), s.Prices, e.centre.prices)
 	before := e.work
 	found, err := e.dual(ctx, e.proposal, false)
 	e.dualWork = e.work - before
-	switch gain, predicted := found.bound-centre, s.Value-centre; {
-	case predicted <= 0 || gain < badRatio*predicted:
-		floats.Scale(1.0/stepGrowth, e.stepSize)
-	case !s.Accurate:
-	case gain > greatRatio*predicted:
-		floats.Scale(stepGrowth*stepGrowth, e.stepSize)
-	case gain > goodRatio*predicted:
-		floats.Scale(stepGrowth, e.stepSize)
+	e.adaptSteps(s.Accurate, found.bound-centre, s.Value-centre)
+	if found.raised {
+		for i, last := range e.lastMove {
+			if last*move[i] > 0 {
+				e.stepSize[i] *= persisting
+			} else if last*move[i] < 0 {
+				e.stepSize[i] *= turning
+			}
+		}
+		e.lastMove = move
 	}
 	if e.rough++; s.Accurate {
 		e.rough = 0
 	}
-	gap := max(s.Cost, s.Value) - centre
-
-	e.bundled = !found.unbounded && e.rough < mostRough && gap > e.allowed(&e.pricedTotals)
+	worth := 0.0
+	for i, y := range s.Prices {
+		worth += math.Abs(y) * e.firstSize[i]
+	}
+	gap, enough := max(s.Cost, s.Value)-centre, e.allowed(&e.pricedTotals)
+	if !math.IsInf(e.Upper, 1) {
+		enough *= marginShare // Repairs work, and may spare the exact master.
+	}
+	e.bundled = !found.unbounded && e.rough < mostRough && gap > enough && worth < dearest*e.firstCost
 	return gap, err
+}
+
+// repair tries to turn the proximal master's combination into a plan.
+func (e *bounder) repair(ctx context.Context) error {
+	if slices.ContainsFunc(e.Rows, func(r Row) bool { return r.Sign == 0 }) {
+		return nil
+	}
+	e.repairedAt = e.estimate
+	margin, worth := make([]float64, len(e.Rows)), 0.0
+	for i, y := range e.centre.prices {
+		margin[i] = e.size(&e.pricedTotals, i)
+		worth += math.Abs(y) * margin[i]
+	}
+	floats.Scale(min(widestMargin, marginShare*max(e.estimate, e.allowed(&e.pricedTotals))/worth), margin)
+	met, work := e.master.Repair(ctx, dantzigwolfe.Proximal{Centre: e.centre.prices, StepSize: e.stepSize, Work: e.dualWork}, margin)
+	e.work += work
+	if err := parallel.Agree(e.workers, ctx.Err()); err != nil || !met {
+		return err
+	}
+	return e.combine(ctx)
+}
+
+// adaptSteps compares what a round has gained with what the master predicted.
+func (o *opening) adaptSteps(accurate bool, gain, predicted float64) {
+	switch {
+	case predicted <= 0 || gain < badRatio*predicted:
+		floats.Scale(1.0/stepGrowth, o.stepSize)
+	case !accurate:
+	case gain > greatRatio*predicted:
+		floats.Scale(stepGrowth*stepGrowth, o.stepSize)
+	case gain > goodRatio*predicted:
+		floats.Scale(stepGrowth, o.stepSize)
+	}
 }
 
 // breakOff makes the proximal master's combination the iterate, which nearly meets the rows.
@@ -137,14 +192,25 @@ func (e *bounder) breakOff() error {
 
 // watch follows a gap as the work goes on.
 type watch struct {
-	// The gap last halved after so much work.
-	work, gap float64
+	// The gap last halved after so much work, and halvings have lately taken pace each.
+	work, gap, pace float64
+}
+
+func (w *watch) note(gap, work float64) {
+	if w.work == 0 || gap < w.gap/2 {
+		*w = watch{work, gap, (w.pace + (work-w.work)/math.Log2(max(2, w.gap/gap))) / 2}
+	}
 }
 
 // stalled reports whether the gap has failed to halve in as much work as all before took, and in patience.
 func (w *watch) stalled(gap, work, patience float64) bool {
-	if w.work == 0 || gap < w.gap/2 {
-		*w = watch{work, gap}
-	}
+	w.note(gap, work)
 	return work-w.work > max(w.work, patience)
+}
+
+// remaining extrapolates the work that would bring the gap to a target.
+func (w *watch) remaining(gap, work, target float64) float64 {
+	w.note(gap, work)
+	w.gap = max(w.gap, gap) // An estimate may grow at first.
+	return max(w.pace, work-w.work) * math.Log2(max(2, gap/target))
 }

@@ -41,7 +41,7 @@ func (e *bounder) beginFromSample(ctx context.Context) (bool, error) {
 	case failure != nil || engine.StoppedEarly(status):
 		return false, err
 	case err != nil || s.bundled || !s.leading:
-		return false, nil // What is wrong with the sample need not be with the whole.
+		return false, nil //nolint:nilerr // what is wrong with the sample need not be with the whole
 	}
 	copy(e.proposal, s.centre.prices)
 	found, err := e.dual(ctx, e.proposal, false)

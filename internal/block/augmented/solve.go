@@ -18,6 +18,14 @@ func Solve(ctx context.Context, p Problem, s Settings, workers *parallel.Workers
 	if s.Scheme != nil {
 		job.Method = e.method
 	}
+	if s.Observer != nil {
+		job.Observer = func(p engine.Progress) {
+			if e.due {
+				p.By = engine.Whole // It is what the user now waits for.
+			}
+			s.Observer(p)
+		}
+	}
 	end, err := engine.Run(ctx, job)
 	if err != nil {
 		return nil, err

@@ -1,29 +1,46 @@
 package augmented
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/interior"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
-// safetyNet solves the whole problem as one model, once, when steps and rounds have stalled.
+// safetyNet solves the whole problem as one model, once, if that promises to be faster than
+// going on. It goes by the progress for the counted work.
 type safetyNet struct {
-	// models is nil unless that solve is allowed and still to come. It is expected to take wholeWork.
-	models     []*block.Model
+	// models is nil unless that solve is allowed and still to come, and due means that it is next.
+	models []*block.Model
+	due    bool
+	// whole and its interior-point method are built and analysed once the blocks have spent nextLook,
+	// and the geometric mean of that and what they still need is above usualWork.
+	whole               block.Presolved
+	interior            *interior.Solver
+	nextLook, usualWork float64
+	// wholeWork is what that method is expected to take, or 0 before its analysis.
 	wholeWork  float64
 	widthWatch watch
 }
 
 const (
-	// The simplex method takes about a pivot for each row, and a pivot wholePivotWork
-	// for each entry. No stall is called in less than leastPatience.
-	wholePivotWork, leastPatience = 2, 100 * grant
+	// A whole that is easy to factorise takes numberWork for each of its numbers, and firstLook
+	// times that to build and analyse. Work under trifle is not worth saving by a change of method.
+	numberWork, firstLook, trifle = 2500, 0.2, 100 * grant
+	// The blocks give way when they would need more than the whole's work to finish. They
+	// are judged once they have spent evidence times that work, and give way in any case at mostSpent.
+	evidence, mostSpent = 0.1, 2
+	// The simplex method is often far faster or far slower, so it gets simplexShare of that work first.
+	simplexShare = 0.1
 	// A variable or row of the whole takes up to lineBytes, and an entry entryBytes, with the factors.
 	lineBytes, entryBytes = 1000, 300
 	// wholeAccuracy is the finest that the interior-point method reaches.
@@ -33,18 +50,18 @@ const (
 // survey notes what the prepared blocks allow.
 func (e *bounder) survey() error {
 	var models []*block.Model
-	size, curved := block.Size{Rows: len(e.Rows)}, []float64{0}
+	lines, entries, curved := len(e.Rows), 0, []float64{0}
 	for k := range e.members {
 		if m, ok := e.members[k].Block.(*block.Model); ok {
-			own := m.Size()
-			models, size = append(models, m), block.Size{Variables: size.Variables + own.Variables, Rows: size.Rows + own.Rows, Entries: size.Entries + own.Entries}
+			models, lines, entries = append(models, m), lines+m.Shape().Variables+m.Shape().Duals, entries+m.Entries()
 			if m.Curved() {
 				curved[0] = 1
 			}
 		}
 	}
-	e.wholeWork = leastPatience + wholePivotWork*float64(size.Rows)*float64(size.Entries)
-	needed := lineBytes*memory.Bytes(size.Variables+size.Rows) + entryBytes*memory.Bytes(size.Entries)
+	e.usualWork = numberWork * float64(lines+entries)
+	e.nextLook = max(trifle, firstLook*e.usualWork)
+	needed := lineBytes*memory.Bytes(lines) + entryBytes*memory.Bytes(entries)
 	if e.Whole && e.workers.Size() == 1 && len(models) == len(e.Blocks) && memory.Available().Holds(needed) {
 		e.models = models
 	}
@@ -53,52 +70,110 @@ func (e *bounder) survey() error {
 	return err
 }
 
-// stalled reports whether it is time to solve the whole.
-func (e *bounder) stalled() bool {
-	return e.widthWatch.stalled(e.Width(), e.work+e.method.state.Work, e.wholeWork) && e.models != nil && !e.closed() && !e.leading
-}
-
-// solveWhole takes the whole problem's plan and prices, which are checked like any others.
-func (e *bounder) solveWhole(ctx context.Context) error {
-	rows := len(e.Rows)
-	lower, upper := make([]float64, rows), make([]float64, rows)
-	for i, r := range e.Rows {
-		lower[i], upper[i] = r.Limits()
-	}
-	s := solver.Once(ctx, block.Whole(e.models, lower, upper), e.Solver, wholeAccuracy)
-	if err := ctx.Err(); err != nil {
-		return err
-	}
-	e.models = nil
-	if s.Status == qp.Unbounded && math.IsInf(e.Lower, -1) {
-		return errRays
-	}
-	if s.Status != qp.Optimal && s.Status != qp.Infeasible {
+// considerWhole follows each iteration that has left the gap open.
+func (e *bounder) considerWhole(ctx context.Context) error {
+	if e.models == nil || e.due {
 		return nil
 	}
-	for i := range e.proposal {
-		e.proposal[i] = -s.RowDual[i]
+	// Until there is a plan, an estimate stands for the bounds' width.
+	spent, width := e.work+e.method.state.Work, e.Width()
+	if e.bundled || e.leading && math.IsInf(width, 1) {
+		width = min(width, e.estimate)
+	} else if e.steps > 0 && math.IsInf(width, 1) {
+		width = e.method.doubt
 	}
-	if e.admissible(e.proposal, e.proposal); s.Status == qp.Infeasible {
+	_, t := e.plan()
+	remaining := e.widthWatch.remaining(width, spent, e.allowed(t))
+	if e.wholeWork == 0 && spent > e.nextLook && spent*max(remaining, evidence*spent) > e.usualWork*e.usualWork {
+		e.nextLook = 2 * spent
+		if err := e.analyse(ctx, 2*spent); err != nil {
+			return err
+		}
+	}
+	e.due = e.wholeWork > 0 && (spent > mostSpent*e.wholeWork || spent > evidence*e.wholeWork && remaining > e.wholeWork)
+	return nil
+}
+
+// analyse builds the whole and estimates its work, unless that takes more than limit.
+func (e *bounder) analyse(ctx context.Context, limit float64) error {
+	if e.interior == nil {
+		lower, upper := make([]float64, len(e.Rows)), make([]float64, len(e.Rows))
+		for i, r := range e.Rows {
+			lower[i], upper[i] = r.Limits()
+		}
+		e.whole = block.Whole(e.models, lower, upper)
+		e.interior = interior.New(e.whole.Problem)
+	}
+	limits := interior.Limits{Work: int64(min(limit, solver.Unlimited)), Memory: int64(min(float64(memory.Available().Bytes), solver.Unlimited))}
+	if estimate, err := e.interior.Analyse(ctx, limits); err == nil {
+		e.wholeWork = 1 + float64(estimate.Work)
+	}
+	return ctx.Err()
+}
+
+// wholeRound tries the solvers on the whole problem in turn, until one closes the gap.
+func (e *bounder) wholeRound(ctx context.Context) (engine.Round, error) {
+	err := e.analyse(ctx, math.Inf(1))
+	simplex := solver.New(e.whole.Problem, solver.ActiveSet)
+	attempts := []func() *qp.Solution{
+		func() *qp.Solution { return simplex.SolveWithin(ctx, int64(simplexShare*e.wholeWork)) },
+		func() *qp.Solution {
+			s := e.interior.Solve(ctx, interior.Settings{Tolerance: wholeAccuracy, Workers: e.workers.Count()})
+			return &s
+		},
+		func() *qp.Solution { return simplex.Solve(ctx) },
+	}
+	if e.Solver == solver.ActiveSet || e.wholeWork == 0 {
+		attempts = attempts[2:]
+	} else if e.Solver == solver.InteriorPoint {
+		attempts = attempts[1:]
+	}
+	for k := 0; k < len(attempts) && err == nil && !e.closed(); k++ {
+		err = cmp.Or(e.takeWhole(ctx, attempts[k]()), ctx.Err())
+	}
+	if e.safetyNet = (safetyNet{}); e.closed() {
+		e.polishUntil = -1 // Its prices are exact.
+	}
+	return engine.Round{Evaluated: true, Advanced: true, By: engine.Whole}, err
+}
+
+// takeWhole takes the whole problem's plan and multipliers, which are checked like any others.
+func (e *bounder) takeWhole(ctx context.Context, s *qp.Solution) error {
+	switch {
+	case s.Status == qp.Unbounded && math.IsInf(e.Lower, -1):
+		return errRays
+	case s.Status == qp.Infeasible && math.IsInf(e.Upper, 1):
+		e.admissible(e.proposal, floats.ScaleTo(e.proposal, -1, s.RowDual[:len(e.Rows)]))
 		_, err := e.separate(ctx, slices.Clone(e.proposal))
 		return err
+	case s.Status != qp.Optimal:
+		return nil
 	}
-	if _, err := e.dual(ctx, e.proposal, false); err != nil {
+	x, y, err := e.whole.Postsolve(s.X, s.RowDual)
+	if err != nil {
 		return err
 	}
-	for k, x := 0, s.X; k < len(e.members); k++ {
+	for k := range e.members {
 		x = x[copy(e.members[k].point(e.trial).X, x):]
 	}
+	e.admissible(e.proposal, floats.ScaleTo(e.proposal, -1, y[:len(e.Rows)]))
+	proof := multipliers{e.proposal, y[len(e.Rows):], e.trial}
+	// The audit of the multipliers needs the plan's scales, and the plan is judged at the multipliers.
 	if err := e.offerTrial(ctx); err != nil {
 		return err
 	}
-	// The master may mend what a plan of the interior-point method misses.
-	_, err := e.collect(e.trial, false)
-	e.started = e.started || !math.IsInf(e.Upper, 1)
+	bound, err := e.certify(proof, true)
+	if err == nil && bound >= e.Lower-savedShare*e.allowed(&e.pricedTotals) {
+		e.Lower = bound
+		e.recentre(proof)
+		err = cmp.Or(e.offerTrial(ctx), e.auditIfClosed())
+	}
+	if e.started = e.started || !math.IsInf(e.Upper, 1); err != nil || e.closed() {
+		return err
+	}
+	// The blocks may mend the multipliers, and the master a plan of the interior-point method.
+	if _, err = e.dual(ctx, e.proposal, false); err == nil {
+		_, err = e.collect(e.trial, false)
+	}
 	return err
-}
-
-// wholeRound is a round that solves the whole.
-func (e *bounder) wholeRound(ctx context.Context) (engine.Round, error) {
-	return engine.Round{Evaluated: true, Advanced: true, By: engine.Whole}, e.solveWhole(ctx)
 }

@@ -3,6 +3,7 @@ package dantzigwolfe
 import (
 	"context"
 	"math"
+	"slices"
 )
 
 // Proximal is the master of the proximal bundle method: the columns' model of the dual
@@ -33,6 +34,8 @@ const (
 	inexactness = 0.2
 	// It looks after every assessPeriod sweeps over the groups.
 	assessPeriod = 4
+	// A repair takes at most repairIterations, and multiplies the step size by stiffening in each.
+	repairIterations, stiffening = 20, 1.5
 	// Reading an entry of a column counts as readWork, and a column as visitWork more.
 	readWork, visitWork = 1, 10
 )
@@ -59,35 +62,10 @@ type span struct{ first, end int }
 // group must have a point. It leaves rays out.
 func (m *Master) Propose(ctx context.Context, p Proximal) Proposal {
 	m.prune()
-	rows := len(m.rows)
-	d := &descent{Proximal: p}
-	for _, v := range []*[]float64{&d.free, &d.prices, &d.lower, &d.upper, &d.move} {
-		*v = make([]float64, rows)
-	}
-	for i, r := range m.rows {
-		d.lower[i], d.upper[i] = r.Prices()
-		d.free[i] = p.Centre[i] - p.StepSize[i]*r.RHS
-	}
-	for n := range m.groups {
-		for _, c := range m.groups[n].normalise() {
-			for k, i := range c.index {
-				d.free[i] += p.StepSize[i] * c.Weight * c.value[k]
-			}
-		}
-	}
-	for i, y := range d.free {
-		d.prices[i] = max(d.lower[i], min(d.upper[i], y))
-	}
+	d := m.newDescent(p)
 	var s Proposal
 	for m.assess(d, &s); !s.Accurate && d.work < p.Work && ctx.Err() == nil; {
-		for range assessPeriod {
-			// A fixed order of groups that are alike converges far more slowly.
-			m.random.Shuffle(len(d.mixed), func(a, b int) { d.mixed[a], d.mixed[b] = d.mixed[b], d.mixed[a] })
-			for _, span := range d.mixed {
-				d.improve(d.candidates[span.first:span.end])
-			}
-		}
-		gap := m.assess(d, &s)
+		gap := m.sweep(d, &s)
 		s.Accurate = gap <= inexactness*(s.Value+gap-p.Value) || len(d.mixed) == 0
 	}
 	for _, c := range m.columns {
@@ -98,6 +76,76 @@ func (m *Master) Propose(ctx context.Context, p Proximal) Proposal {
 	}
 	s.Prices, s.Work, m.proposed = d.prices, d.work, d.prices
 	return s
+}
+
+// Repair looks for weights that meet the rows, which must be inequalities, and reports whether it
+// has found any. It is the method of multipliers, aimed at a margin within each row so that it
+// arrives in a few iterations. That costs the margins at the prices, and far less work than a solve.
+func (m *Master) Repair(ctx context.Context, p Proximal, margin []float64) (met bool, work float64) {
+	p.Centre, p.StepSize = slices.Clone(p.Centre), slices.Clone(p.StepSize)
+	d := m.newDescent(p)
+	for i, r := range m.rows {
+		d.set(i, d.free[i]+p.StepSize[i]*r.Sign*margin[i])
+	}
+	weights := make([]float64, len(m.columns))
+	for k, c := range m.columns {
+		weights[k] = c.Weight
+	}
+	m.assess(d, &Proposal{})
+	for n := 0; !met && n < repairIterations && d.work < p.Work && ctx.Err() == nil; n++ {
+		m.sweep(d, &Proposal{})
+		met = true
+		for i, r := range m.rows {
+			excess := (d.free[i] - p.Centre[i]) / p.StepSize[i]
+			met = met && (r.Free || r.Sign*excess <= margin[i])
+			p.Centre[i], p.StepSize[i] = d.prices[i], stiffening*p.StepSize[i]
+			d.set(i, p.Centre[i]+p.StepSize[i]*excess)
+		}
+	}
+	for k := 0; !met && k < len(weights); k++ {
+		m.columns[k].Weight = weights[k]
+	}
+	return met, d.work
+}
+
+func (m *Master) newDescent(p Proximal) *descent {
+	d := &descent{Proximal: p}
+	for _, v := range []*[]float64{&d.free, &d.prices, &d.lower, &d.upper, &d.move} {
+		*v = make([]float64, len(m.rows))
+	}
+	for n := range m.groups {
+		for _, c := range m.groups[n].normalise() {
+			for k, i := range c.index {
+				d.free[i] += c.Weight * c.value[k]
+			}
+		}
+	}
+	for i, r := range m.rows {
+		d.lower[i], d.upper[i] = r.Prices()
+		d.set(i, p.Centre[i]+p.StepSize[i]*(d.free[i]-r.RHS))
+	}
+	return d
+}
+
+func (d *descent) set(i int, free float64) {
+	if d.free[i] = free; free < d.lower[i] {
+		free = d.lower[i]
+	} else if free > d.upper[i] {
+		free = d.upper[i]
+	}
+	d.prices[i] = free
+}
+
+// sweep improves each mixed group a few times, and assesses the result.
+func (m *Master) sweep(d *descent, s *Proposal) (gap float64) {
+	for range assessPeriod {
+		// A fixed order of groups that are alike converges far more slowly.
+		m.random.Shuffle(len(d.mixed), func(a, b int) { d.mixed[a], d.mixed[b] = d.mixed[b], d.mixed[a] })
+		for _, span := range d.mixed {
+			d.improve(d.candidates[span.first:span.end])
+		}
+	}
+	return m.assess(d, s)
 }
 
 // normalise gives a group that has no weights its newest point, and returns its columns.
@@ -213,13 +261,8 @@ func (d *descent) shift(from, to *Column) {
 	}
 	from.Weight, to.Weight = from.Weight-step, to.Weight+step
 	for _, i := range d.moved {
-		y := d.free[i] + step*d.StepSize[i]*d.move[i]
-		if d.free[i], d.move[i] = y, 0; y < d.lower[i] {
-			y = d.lower[i]
-		} else if y > d.upper[i] {
-			y = d.upper[i]
-		}
-		d.prices[i] = y
+		d.set(int(i), d.free[i]+step*d.StepSize[i]*d.move[i])
+		d.move[i] = 0
 	}
 	d.work += float64(visitWork + 8*readWork*len(d.moved))
 }
