@@ -1,6 +1,7 @@
 package lp
 
 import (
+	"math"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -17,6 +18,8 @@ type cursor struct {
 	rest string
 	// fresh reports that nothing has been taken from the line.
 	fresh bool
+	// remarked is the objective's constant, if a comment states it as GLPK does.
+	remarked float64
 }
 
 // more moves to the next token, and reports whether there is one.
@@ -25,10 +28,21 @@ func (c *cursor) more() bool {
 		if !c.Next() {
 			return false
 		}
-		text, _, _ := strings.Cut(c.Text, `\`)
+		text, comment, _ := strings.Cut(c.Text, `\`)
+		if stated, ok := strings.CutPrefix(comment, "* constant term ="); ok {
+			if value, ok := card.ParseNumber(strings.Trim(stated, " \t*\\")); ok && !math.IsInf(value, 0) {
+				c.remarked = value
+			}
+		}
 		c.rest, c.fresh = strings.TrimSpace(text), true
 	}
 	return true
+}
+
+// indented reports whether the current line starts with a blank.
+func (c *cursor) indented() bool {
+	first, _ := utf8.DecodeRuneInString(c.Text)
+	return unicode.IsSpace(first)
 }
 
 func (c *cursor) advance(n int) {
@@ -123,12 +137,13 @@ func numberLength(text string) int {
 }
 
 // nameLength measures the name with which text begins. Gurobi's names carry
-// subscripts in square brackets, inside which operators are plain characters.
+// subscripts in square brackets, inside which operators are plain characters. So
+// are signs within parentheses, as in sales(2030-01).
 func nameLength(text string) int {
 	if text == "" || text[0]-'0' <= 9 || text[0] == '[' || text[0] == ',' {
 		return 0
 	}
-	depth, outside := 0, 0
+	depth, outside, closing := 0, 0, 0
 	for k, c := range text {
 		switch {
 		case c <= ' ' || c >= utf8.RuneSelf && unicode.IsSpace(c):
@@ -137,6 +152,11 @@ func nameLength(text string) int {
 			depth++
 		case c == ']' && depth > 0:
 			depth--
+		case c == '(' && k > closing:
+			if n := strings.IndexAny(text[k+1:], "() \t<>="); n >= 0 && text[k+1+n] == ')' {
+				closing = k + 1 + n
+			}
+		case k < closing && (c == '-' || c == '+'):
 		case depth == 0 && isOperator(c):
 			return k
 		}

@@ -20,6 +20,7 @@ func (p *parser) name() (int, bool) {
 		return 0, false
 	}
 	j := p.variable(p.rest[:n])
+	p.noteJoint(j, n)
 	p.advance(n)
 	return j, true
 }
@@ -57,8 +58,9 @@ func (p *parser) expression(row int) (constant float64, terms int, err error) {
 			}
 			continue
 		}
+		p.termDue = signed
 		value, j, found, err := p.term()
-		switch {
+		switch p.termDue = false; {
 		case err != nil:
 			return 0, 0, err
 		case !found && signed:
@@ -90,7 +92,7 @@ func (p *parser) term() (value float64, j int, found bool, err error) {
 	if numbered && strings.HasPrefix(p.rest, ",") {
 		return 0, 0, false, p.expected("a number without a comma", "write it with a decimal point and no separators")
 	}
-	if !numbered {
+	if p.termDue = p.termDue && !numbered; !numbered {
 		value = 1
 	}
 	times := numbered && p.take("*")

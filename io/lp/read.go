@@ -1,5 +1,5 @@
 // Package lp reads linear and quadratic programs in CPLEX LP format, as CPLEX,
-// Gurobi, Pyomo, PuLP and JuMP write it, plain or gzipped.
+// Gurobi, GLPK, Pyomo, PuLP and JuMP write it, plain or gzipped.
 //
 // Variables are numbered in the order of their first appearance. Whatever a
 // [model.Model] cannot hold is refused by name, and so is a file without End,
@@ -11,6 +11,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/internal/card"
@@ -26,12 +27,15 @@ func ReadFile(path string) (*model.Model, error) {
 func Read(r io.Reader, name string) (*model.Model, error) {
 	p := &parser{
 		cursor: cursor{Lines: textfile.NewLines(r, name)}, model: &model.Model{},
-		squares: map[[2]int]float64{}, binaries: map[int]bool{},
+		squares: map[[2]int]float64{}, binaries: map[int]bool{}, joints: joints{index: map[string]int{}},
 	}
 	err := p.sections()
 	// A failure to read makes the text seem to end early.
 	if p.Err() != nil {
 		return nil, p.Err()
+	}
+	if err == nil {
+		err = p.checkJoints()
 	}
 	if err != nil {
 		return nil, err
@@ -49,6 +53,18 @@ type parser struct {
 	// Terms in one place add up as they come, so repetition takes no memory.
 	squares  map[[2]int]float64
 	binaries map[int]bool
+	joints   joints
+
+	// section is the current one, and header its keyword as it is written.
+	section        section
+	header         string
+	headerIndented bool
+	// constrained reports that the constraints have begun.
+	constrained bool
+	// listed reports that the section has listed a name, and listIndented how the last one stood.
+	listed, listIndented bool
+	// termDue is set between a sign and its term.
+	termDue bool
 }
 
 // variable returns the number of a variable, which its first mention declares.
@@ -56,7 +72,7 @@ func (p *parser) variable(name string) int {
 	j, added := p.variables.Add(name)
 	if added {
 		p.model.Variables = append(p.model.Variables, model.Variable{Name: p.variables.List[j], Upper: math.Inf(1)})
-		p.latest = append(p.latest, 0)
+		p.latest, p.joints.alone = append(p.latest, 0), append(p.joints.alone, false)
 	}
 	return j
 }
@@ -79,6 +95,12 @@ func (p *parser) finish() (*model.Model, error) {
 			m.Rows[i].Name = name
 		}
 	}
+	for _, name := range p.variables.List {
+		if name[0] == '(' && (!strings.Contains(name, ")") || strings.ContainsAny(name, "+-")) {
+			return nil, p.FaultAt(0, "multiply out: the format has no parentheses around sums", "%s is read as a variable", name)
+		}
+	}
+	m.Constant += p.remarked
 	m.Matrix = model.NewSparse(len(m.Variables), p.linear)
 	if len(p.squares) > 0 {
 		entries := make([]model.Entry, 0, len(p.squares))

@@ -1,85 +1,11 @@
 package lp
 
 import (
+	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/phedge/phedge/model"
 )
-
-type section int
-
-const (
-	noSection section = iota
-	minimize
-	maximize
-	constraints
-	bounds
-	integers
-	binaries
-	end
-	semiContinuous
-	orderedSets
-	generalConstraints
-	piecewiseCosts
-	userCuts
-	scenarios
-)
-
-var keywords = map[string]section{
-	"minimize": minimize, "minimise": minimize, "minimum": minimize, "min": minimize,
-	"maximize": maximize, "maximise": maximize, "maximum": maximize, "max": maximize,
-	"subject to": constraints, "such that": constraints, "st": constraints, "s.t.": constraints, "st.": constraints,
-	"lazy constraints": constraints, "bounds": bounds, "bound": bounds,
-	"generals": integers, "general": integers, "gen": integers, "integers": integers, "integer": integers,
-	"binaries": binaries, "binary": binaries, "bin": binaries, "end": end,
-	"semi-continuous": semiContinuous, "semis": semiContinuous, "semi": semiContinuous, "sos": orderedSets,
-	"general constraints": generalConstraints, "general constraint": generalConstraints, "gencons": generalConstraints,
-	"pwlobj": piecewiseCosts, "pwl": piecewiseCosts, "user cuts": userCuts, "scenario": scenarios,
-}
-
-var unsupported = map[section]string{
-	semiContinuous:     "semi-continuous variables",
-	orderedSets:        "special ordered sets (SOS)",
-	generalConstraints: "general constraints",
-	piecewiseCosts:     "piecewise linear functions",
-	userCuts:           "user cuts",
-	scenarios:          "scenarios in the model file",
-}
-
-// keyword returns the section that begins at the cursor, and its keyword's
-// length. Keywords start a line, where a row or variable may bear one's name.
-func (p *parser) keyword() (section, int) {
-	if !p.more() || !p.fresh || !unicode.IsLetter(rune(p.rest[0])) {
-		return noSection, 0
-	}
-	first, rest := cutWord(p.rest)
-	const longest = len("semi-continuous")
-	if len(first) > longest {
-		return noSection, 0
-	}
-	lower := strings.ToLower(first)
-	if second, after := cutWord(rest); len(second) <= longest {
-		if s := keywords[lower+" "+strings.ToLower(strings.TrimSuffix(second, ":"))]; s != noSection {
-			return s, len(p.rest) - len(after)
-		}
-	}
-	indented := !strings.HasPrefix(p.Text, first)
-	switch {
-	case rest != "" && strings.ContainsAny(rest[:1], ":<>=^*"), strings.EqualFold(rest, "free"):
-	case p.variables.Has(first) && (indented || rest != ""):
-	default:
-		return keywords[lower], len(first)
-	}
-	return noSection, 0
-}
-
-func cutWord(text string) (word, rest string) {
-	if k := strings.IndexFunc(text, unicode.IsSpace); k >= 0 {
-		return text[:k], strings.TrimLeftFunc(text[k:], unicode.IsSpace)
-	}
-	return text, ""
-}
 
 // within reports whether the current section goes on.
 func (p *parser) within() bool {
@@ -95,7 +21,7 @@ func (p *parser) sections() error {
 	if s != minimize && s != maximize {
 		return p.expected("Minimize or Maximize", "check that this is a file in CPLEX LP format")
 	}
-	if p.advance(n); s == maximize {
+	if p.begin(s, n); s == maximize {
 		p.model.Sense = model.Maximize
 	}
 	if err := p.objective(); err != nil {
@@ -106,7 +32,7 @@ func (p *parser) sections() error {
 		if s == noSection || s == minimize || s == maximize {
 			return p.expected("a sign or a section such as Subject To", "join terms with + or -, and state one objective")
 		}
-		if p.advance(n); s == end {
+		if p.begin(s, n); s == end {
 			break
 		}
 		for p.within() {
@@ -121,6 +47,17 @@ func (p *parser) sections() error {
 	return nil
 }
 
+// begin takes a section's keyword, of that length.
+func (p *parser) begin(s section, n int) {
+	p.section, p.header, p.headerIndented, p.listed = s, p.rest[:n], p.indented(), false
+	p.constrained = p.constrained || s == constraints
+	p.advance(n)
+	// Gurobi says here how eagerly lazy rows are to be added.
+	if strings.HasPrefix(strings.ToLower(p.header), "lazy") && slices.Contains([]string{"-1", "0", "1", "2", "3"}, p.rest) {
+		p.advance(len(p.rest))
+	}
+}
+
 func (p *parser) statement(s section) error {
 	switch s {
 	case constraints:
@@ -128,6 +65,10 @@ func (p *parser) statement(s section) error {
 	case bounds:
 		return p.bound()
 	case integers, binaries:
+		if err := p.checkListed(); err != nil {
+			return err
+		}
+		p.listed, p.listIndented = true, p.indented()
 		j, ok := p.name()
 		if !ok {
 			return p.expected("a variable", "list names only")

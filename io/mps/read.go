@@ -21,8 +21,18 @@ func ReadFile(path string) (*model.Model, error) {
 }
 
 // Read reads a model in MPS format. The name stands for the file in errors.
-func Read(r io.Reader, name string) (*model.Model, error) {
-	file, err := mpsparse.Parse(r, name)
+func Read(r io.Reader, name string) (*model.Model, error) { return Options{}.Read(r, name) }
+
+// Options adjusts the reading. The zero value is that of [Read].
+type Options struct {
+	// Warn, if not nil, is told of a reading on which solvers disagree: several sets
+	// in BOUNDS, for different variables. Without it such a file is refused.
+	Warn func(message string)
+}
+
+// Read is the package's [Read] with these options.
+func (o Options) Read(r io.Reader, name string) (*model.Model, error) {
+	file, err := mpsparse.Parse(r, name, o.Warn)
 	if err != nil {
 		return nil, err
 	}

@@ -94,11 +94,11 @@ ENDATA
 )
 
 func parse(core, time, stoch string, options Options) (*scenario.Problem, error) {
-	file, err := mpsparse.Parse(strings.NewReader(core), "core")
+	file, err := mpsparse.Parse(strings.NewReader(core), "core", nil)
 	if err != nil {
 		return nil, err
 	}
-	periods, err := readTime(strings.NewReader(time), "time", file)
+	periods, err := readTime(strings.NewReader(time), "time", file, false)
 	if err != nil {
 		return nil, err
 	}

@@ -1,4 +1,4 @@
-// Package smps reads stochastic programs in SMPS format: a core file in MPS, a
+// Package smps reads stochastic programs in SMPS format: a core file in MPS or LP, a
 // time file that divides it into periods, and a stoch file with the
 // distribution.
 //
@@ -15,6 +15,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/internal/mpsparse"
+	"github.com/phedge/phedge/io/lp"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -36,12 +37,25 @@ type Options struct {
 // Read reads a problem. The data of INDEP and BLOCKS sections are computed for
 // a node when it is asked for, so their scenarios take no memory beyond the tree.
 func Read(files Files, options Options) (*scenario.Problem, error) {
-	core, err := textfile.Parse(files.Core, mpsparse.Parse)
+	var isLP bool
+	core, err := textfile.Parse(files.Core, func(r io.Reader, name string) (_ *mpsparse.File, err error) {
+		if r, isLP, err = textfile.IsLP(r, name); err != nil {
+			return nil, err
+		}
+		if !isLP {
+			return mpsparse.Parse(r, name, options.Warn)
+		}
+		m, err := lp.Read(r, name)
+		if err != nil {
+			return nil, err
+		}
+		return mpsparse.Describe(m), nil
+	})
 	if err != nil {
 		return nil, err
 	}
 	periods, err := textfile.Parse(files.Time, func(r io.Reader, name string) (*timeline, error) {
-		return readTime(r, name, core)
+		return readTime(r, name, core, isLP)
 	})
 	if err != nil {
 		return nil, err

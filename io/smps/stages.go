@@ -56,7 +56,7 @@ func (p *stochParser) placeStages() []int {
 // tooLate returns the fault of data that are needed before they are revealed.
 func (p *stochParser) tooLate(line, place, needed, revealed int) error {
 	periods := p.time.periods.List
-	return p.FaultAt(line, "move its row or column to the later period, or its data to the earlier one",
+	return p.FaultAt(line, "give the data in the earlier period if they are known by then; if not, a scenario table can state data that come after a decision",
 		"%v is needed in the period %s, but is not known before the period %s", p.describe(place), periods[needed], periods[revealed])
 }
 

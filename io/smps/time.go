@@ -33,7 +33,8 @@ type timeParser struct {
 	listedColumns, listedRows map[int]int
 }
 
-func readTime(r io.Reader, name string, core *mpsparse.File) (*timeline, error) {
+// readTime reads a time file. unordered tells that the core has no section that lists its columns.
+func readTime(r io.Reader, name string, core *mpsparse.File, unordered bool) (*timeline, error) {
 	p := &timeParser{
 		Scanner: card.NewScanner(r, name), timeline: timeline{file: name}, core: core,
 		listedColumns: map[int]int{}, listedRows: map[int]int{},
@@ -58,7 +59,9 @@ func readTime(r io.Reader, name string, core *mpsparse.File) (*timeline, error) 
 	case len(p.periods.List) == 0:
 		return nil, p.FaultAt(0, "list them under PERIODS", "the time file has no periods")
 	case len(p.firstColumn) > 0:
-		p.assignImplicit()
+		if p.assignImplicit(); unordered {
+			return &p.timeline, p.checkOrder()
+		}
 		return &p.timeline, nil
 	}
 	return &p.timeline, p.assignExplicit()
@@ -165,6 +168,22 @@ func (p *timeParser) assignImplicit() {
 			p.rows = append(p.rows, stage(p.firstRow, k))
 		}
 	}
+}
+
+// checkOrder refuses a row with a variable of a later period. An LP file orders its
+// variables as they first appear, which puts an early one without a cost too late.
+func (p *timeParser) checkOrder() error {
+	m := p.core.Model
+	for j, v := range m.Variables {
+		rows, _ := m.Matrix.Column(j)
+		for _, i := range rows {
+			if p.variables[j] > p.rows[i] {
+				return p.FaultAt(0, "use the explicit form, or name every variable in the objective, period by period",
+					"in the order of the LP core, the variable %s falls into a later period than its row %s", v.Name, m.Rows[i].Name)
+			}
+		}
+	}
+	return nil
 }
 
 // list reads a line of the explicit form.

@@ -39,8 +39,12 @@ func object(keys ...key) rule {
 		if v.node.Kind != yaml.MappingNode {
 			return v.mismatch("a mapping with the keys " + strings.Join(names, ", "))
 		}
+		pairs, err := v.pairs(v.node, map[*yaml.Node]bool{})
+		if err != nil {
+			return err
+		}
 		lines := make([]int, len(keys))
-		for pair := range slices.Chunk(v.node.Content, 2) {
+		for pair := range slices.Chunk(pairs, 2) {
 			name := pair[0]
 			item := v.child(join(v.key, name.Value), name.Line, pair[1])
 			k := slices.Index(names, name.Value)
@@ -60,6 +64,46 @@ func object(keys ...key) rule {
 		}
 		return nil
 	}}
+}
+
+// pairs returns a mapping's keys and values, with those that its merge keys (<<)
+// bring in. Its own keys win, and then those of the earliest mapping merged.
+func (v value) pairs(mapping *yaml.Node, visited map[*yaml.Node]bool) (pairs []*yaml.Node, err error) {
+	visited[mapping] = true
+	var merged []*yaml.Node
+	taken := map[string]bool{}
+	for pair := range slices.Chunk(mapping.Content, 2) {
+		switch {
+		case pair[0].ShortTag() != "!!merge":
+			pairs, taken[pair[0].Value] = append(pairs, pair...), true
+		case pair[1].Kind == yaml.SequenceNode:
+			merged = append(merged, pair[1].Content...)
+		default:
+			merged = append(merged, pair[1])
+		}
+	}
+	for _, node := range merged {
+		source := v.child(v.key, node.Line, node)
+		if source.node.Kind != yaml.MappingNode {
+			return nil, source.mismatch("a mapping after <<, or a list of them")
+		}
+		if *v.budget -= len(source.node.Content); *v.budget < 0 {
+			return nil, source.fault("merge keys repeat too many values", "write the keys out")
+		}
+		if visited[source.node] {
+			continue
+		}
+		more, err := v.pairs(source.node, visited)
+		if err != nil {
+			return nil, err
+		}
+		for pair := range slices.Chunk(more, 2) {
+			if !taken[pair[0].Value] {
+				pairs, taken[pair[0].Value] = append(pairs, pair...), true
+			}
+		}
+	}
+	return pairs, nil
 }
 
 func join(parent, name string) string {

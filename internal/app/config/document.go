@@ -34,6 +34,10 @@ func readDocument(r io.Reader, path string) (*yaml.Node, error) {
 	lines := strings.Split(string(content), "\n")
 	for k, line := range lines {
 		lines[k] = indentWithSpaces(line)
+		// The parser knows version 1.1 alone, and a config means the same in all.
+		if versionLine.MatchString(line) {
+			lines[k] = ""
+		}
 	}
 	decoder := yaml.NewDecoder(strings.NewReader(strings.Join(lines, "\n")))
 	var root *yaml.Node
@@ -60,6 +64,8 @@ func readDocument(r io.Reader, path string) (*yaml.Node, error) {
 		}
 	}
 }
+
+var versionLine = regexp.MustCompile(`^%YAML[ :]+1\.\d+\s*(#.*)?$`)
 
 var modelName = regexp.MustCompile(`(?i)\.(lp|mps|qps|cor|core)(\.gz)?$`)
 

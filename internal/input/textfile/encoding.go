@@ -16,7 +16,7 @@ import (
 // binaryFormats are the files most often given in place of text.
 var binaryFormats = []struct{ magic, kind, remedy string }{
 	{"PK\x03\x04", "a zip archive or an Excel workbook", "unpack it, or save it as text"},
-	{"\xd0\xcf\x11\xe0", "an Excel or Word file", "save it as text"},
+	{"\xd0\xcf\x11\xe0", "an Office file of the old kind, or one with a password", "save it as text or, if it is a table, as .xlsx without a password"},
 	{"PAR1\x15", "a Parquet file", "name a text file here"},
 	{"\x1f\x8b", "compressed twice", "decompress it first"},
 	{"BZh91AY", "compressed with bzip2", "decompress it, or use gzip"},

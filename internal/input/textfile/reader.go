@@ -20,7 +20,7 @@ const (
 // appears in faults. Text that comes from either is returned as it is.
 func NewReader(r io.Reader, name string) io.Reader {
 	switch r.(type) {
-	case *reader, opened:
+	case *reader, opened, cleaned:
 		return r
 	}
 	return &reader{raw: r, name: name, line: 1}

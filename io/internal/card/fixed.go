@@ -69,3 +69,8 @@ func (s *Scanner) columns() (fields []string, blanks bool) {
 	}
 	return fields, blanks
 }
+
+// NameIsBlank reports whether the line leaves the fixed layout's first name empty.
+func (s *Scanner) NameIsBlank() bool {
+	return s.indent-s.margin >= grid[1].end && !strings.ContainsRune(s.Text[:s.indent], '\t')
+}

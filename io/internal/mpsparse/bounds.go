@@ -34,7 +34,7 @@ var boundTypes = map[string]boundType{
 }
 
 func (p *parser) bound(fields []string) error {
-	if len(fields) > 4 && fields[4][0] == '$' {
+	if fields = p.uncommented(fields); len(fields) > 4 && fields[4][0] == '$' {
 		fields = fields[:4]
 	}
 	if len(fields) < 2 || len(fields) > 4 {
@@ -75,12 +75,52 @@ func (p *parser) bound(fields []string) error {
 		if kind.valued {
 			limit = value
 		}
-		if p.bounds.takes(set, 2*j+side, p.Number) {
-			p.bounds.values[2*j+side] = limit
-			p.Model.Variables[j].Integer = p.Model.Variables[j].Integer || kind.integer
+		b := statedBound{set, 2*j + side, limit, kind.integer}
+		if p.bounds.takes(set, b.place, p.Number) {
+			p.setBound(b)
+		} else if len(p.laterBounds) <= 2*len(p.Model.Variables) {
+			p.laterBounds = append(p.laterBounds, b)
 		}
 	}
 	return nil
+}
+
+// statedBound is one side of a variable, as a set in BOUNDS gives it.
+type statedBound struct {
+	set     string
+	place   int
+	limit   float64
+	integer bool
+}
+
+func (p *parser) setBound(b statedBound) {
+	v := &p.Model.Variables[b.place/2]
+	p.bounds.values[b.place], v.Integer = b.limit, v.Integer || b.integer
+}
+
+// joinBoundSets reads the later sets too, if no two sets bound the same variable:
+// they cannot then be alternatives. Solvers disagree on it, so someone must be told.
+func (p *parser) joinBoundSets() {
+	v := &p.bounds
+	if v.other == "" || p.warn == nil || len(p.laterBounds) > 2*len(p.Model.Variables) {
+		return
+	}
+	owner := make(map[int]string)
+	for place := range v.values {
+		owner[place/2] = v.name
+	}
+	for _, b := range p.laterBounds {
+		if set, ok := owner[b.place/2]; ok && set != b.set {
+			return
+		}
+		owner[b.place/2] = b.set
+	}
+	for _, b := range p.laterBounds {
+		p.setBound(b)
+	}
+	p.warn(p.FaultAt(v.otherLine, "give them one name, for some solvers read only the first",
+		"the sets %s and %s bound different variables, so all sets are read", v.name, v.other).Error())
+	v.other = ""
 }
 
 // finishBounds applies two conventions that the main solvers share: a negative

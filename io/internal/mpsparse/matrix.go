@@ -11,7 +11,7 @@ import (
 var relations = map[string]model.Relation{"L": model.AtMost, "G": model.AtLeast, "E": model.Equal}
 
 func (p *parser) row(fields []string) error {
-	if len(fields) > 2 && fields[2] == "$" {
+	if len(fields) > 2 && fields[2][0] == '$' {
 		fields = fields[:2]
 	}
 	if len(fields) != 2 {
@@ -73,9 +73,14 @@ func (p *parser) pairs(fields []string, names *card.Names, kind string, number f
 	return list, n, nil
 }
 
-// uncommented drops a comment that starts with $ where a second row could stand.
+// uncommented drops a comment, which starts with $ after the first two fields.
 func (p *parser) uncommented(fields []string) []string {
-	if len(fields) > 3 && fields[3][0] == '$' && !p.Rows.Has(fields[3]) {
+	for k := 2; k < len(fields); k++ {
+		if fields[k][0] == '$' && !p.Rows.Has(fields[k]) && !p.Columns.Has(fields[k]) && !card.IsNumber(fields[k][1:]) {
+			return fields[:k]
+		}
+	}
+	if n := len(fields); n > 3 && fields[3][0] == '$' && !p.Rows.Has(fields[3]) && card.IsNumber(fields[2]) {
 		return fields[:3]
 	}
 	return fields
@@ -85,11 +90,15 @@ func (p *parser) column(fields []string) error {
 	if n := len(fields); (n == 3 || n == 4) && isMarker(fields[n-2]) && !card.IsNumber(fields[n-1]) {
 		return p.marker(fields[n-1])
 	}
-	list, n, err := p.pairs(p.uncommented(fields)[1:], &p.Rows, "row", p.Finite)
+	m := p.Model
+	// In the fixed layout, a blank name repeats the last one.
+	if fields = p.uncommented(fields); len(fields)%2 == 0 && p.NameIsBlank() && len(m.Variables) > 0 {
+		fields = append([]string{p.lastName}, fields...)
+	}
+	list, n, err := p.pairs(fields[1:], &p.Rows, "row", p.Finite)
 	if err != nil {
 		return err
 	}
-	m := p.Model
 	j := len(m.Variables) - 1
 	if j < 0 || m.Variables[j].Name != fields[0] {
 		var added bool
@@ -103,6 +112,7 @@ func (p *parser) column(fields []string) error {
 			return p.repeated(p.Number, j, p.Rows.List[entry.index])
 		}
 	}
+	p.lastName = m.Variables[j].Name
 	for _, entry := range list[:n] {
 		p.lastColumn[entry.index] = j + 1
 		switch i := p.ModelRow[entry.index]; i {

@@ -3,7 +3,9 @@
 package mpsparse
 
 import (
+	"cmp"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/phedge/phedge/io/internal/card"
@@ -28,6 +30,26 @@ type File struct {
 	RHSSet, RangeSet string
 }
 
+// Describe returns the names and the order of a model that came in another format.
+func Describe(m *model.Model) *File {
+	f := &File{Model: m}
+	for _, v := range m.Variables {
+		f.Columns.Add(v.Name)
+	}
+	add := func(name string, index int) {
+		if _, added := f.Rows.Add(name); added {
+			f.ModelRow = append(f.ModelRow, index)
+		}
+	}
+	if name := cmp.Or(m.ObjectiveName, "obj"); !slices.ContainsFunc(m.Rows, func(r model.Row) bool { return r.Name == name }) {
+		add(name, Objective)
+	}
+	for i, row := range m.Rows {
+		add(row.Name, i)
+	}
+	return f
+}
+
 type parser struct {
 	*card.Scanner
 	File
@@ -42,15 +64,19 @@ type parser struct {
 	lastColumn []int
 	costed     []bool
 	integer    bool
+	lastName   string
 
 	rhs, ranges, bounds vector
+	laterBounds         []statedBound
 	triangle, square    map[[2]int]float64
+	warn                func(message string)
 }
 
-// Parse reads an MPS file. The name appears in faults.
-func Parse(r io.Reader, name string) (*File, error) {
+// Parse reads an MPS file. The name appears in faults. If warn is nil, what would
+// need a warning is refused.
+func Parse(r io.Reader, name string, warn func(message string)) (*File, error) {
 	p := &parser{
-		Scanner: card.NewScanner(r, name), File: File{Model: &model.Model{}},
+		Scanner: card.NewScanner(r, name), File: File{Model: &model.Model{}}, warn: warn,
 		seen: map[string]bool{}, triangle: map[[2]int]float64{}, square: map[[2]int]float64{},
 	}
 	p.data, p.OnComment = p.stray, p.comment
@@ -90,6 +116,7 @@ func (p *parser) finish() error {
 	case !p.objective && p.Model.ObjectiveName != "":
 		return p.FaultAt(0, "name a row of type N", "OBJNAME names %s, which is not in ROWS", p.Model.ObjectiveName)
 	}
+	p.joinBoundSets()
 	for _, step := range []func() error{p.finishMatrix, p.finishVectors, p.finishQuadratic} {
 		if err := step(); err != nil {
 			return err
