@@ -6,12 +6,16 @@ package mpi
 // Debian's headers are a fallback: those that CC=mpicc names come first.
 #cgo linux,amd64 CFLAGS: -isystem /usr/include/x86_64-linux-gnu/mpi
 #cgo linux,arm64 CFLAGS: -isystem /usr/include/aarch64-linux-gnu/mpi
-#cgo LDFLAGS: -lmpi
-#include <mpi.h>
+#cgo CFLAGS: -D_GNU_SOURCE
+#cgo LDFLAGS: -lmpi -ldl
+#include "library.h"
 #include <signal.h>
 
 // MPI's handles are macros, whose types differ between libraries, so Go sees none.
 enum { SUM_FLOATS, MAX_INTEGERS, SUM_INTEGERS_ON_HOST };
+
+// MPI's own error codes are positive.
+enum { WRONG_LIBRARY = -1 };
 
 static MPI_Comm host;
 
@@ -20,34 +24,36 @@ static int start(int *rank, int *size, int *neighbours) {
 	const int faults[] = {SIGSEGV, SIGBUS, SIGFPE};
 	struct sigaction kept[3];
 	int provided, code;
+	if (!choose_library()) return WRONG_LIBRARY;
 	for (int k = 0; k < 3; k++) sigaction(faults[k], NULL, &kept[k]);
-	code = MPI_Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
+	code = mpi.Init_thread(NULL, NULL, MPI_THREAD_FUNNELED, &provided);
 	for (int k = 0; k < 3; k++) sigaction(faults[k], &kept[k], NULL);
-	if (!code) code = MPI_Comm_rank(MPI_COMM_WORLD, rank);
-	if (!code) code = MPI_Comm_size(MPI_COMM_WORLD, size);
-	if (!code) code = MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
-	if (!code) code = MPI_Comm_size(host, neighbours);
+	if (!code) code = mpi.Comm_rank(MPI_COMM_WORLD, rank);
+	if (!code) code = mpi.Comm_size(MPI_COMM_WORLD, size);
+	if (!code) code = mpi.Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &host);
+	if (!code) code = mpi.Comm_size(host, neighbours);
 	return code;
 }
 
 static int reduce(int how, char *data, int count) {
-	return MPI_Allreduce(MPI_IN_PLACE, data, count, how == SUM_FLOATS ? MPI_DOUBLE : MPI_INT64_T,
+	return mpi.Allreduce(MPI_IN_PLACE, data, count, how == SUM_FLOATS ? MPI_DOUBLE : MPI_INT64_T,
 		how == MAX_INTEGERS ? MPI_MAX : MPI_SUM, how == SUM_INTEGERS_ON_HOST ? host : MPI_COMM_WORLD);
 }
 
 static int broadcast(int root, char *data, int count) {
-	return MPI_Bcast(data, count, MPI_BYTE, root, MPI_COMM_WORLD);
+	return mpi.Bcast(data, count, MPI_BYTE, root, MPI_COMM_WORLD);
 }
 
 static int finish(void) {
-	int code = MPI_Barrier(MPI_COMM_WORLD);
-	if (!code) code = MPI_Comm_free(&host);
-	return code ? code : MPI_Finalize();
+	int code = mpi.Barrier(MPI_COMM_WORLD);
+	if (!code) code = mpi.Comm_free(&host);
+	return code ? code : mpi.Finalize();
 }
 */
 import "C"
 
 import (
+	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -85,10 +91,14 @@ func start() (*binding, error) {
 
 func (b *binding) call(f func() C.int) error {
 	b.calls <- f
-	if code := <-b.codes; code != C.MPI_SUCCESS {
+	switch code := <-b.codes; code {
+	case C.MPI_SUCCESS:
+		return nil
+	case C.WRONG_LIBRARY:
+		return errors.New("this binary was compiled for one MPI library, but loads another; build it with the mpicc of the MPI that runs it, and put that one first in LD_LIBRARY_PATH")
+	default:
 		return fmt.Errorf("MPI failed with error code %d", code)
 	}
-	return nil
 }
 
 // collective calls op on each piece of the data. Given an untyped pointer, cgo

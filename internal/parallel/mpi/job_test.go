@@ -28,6 +28,8 @@ const patience = 3 * time.Minute
 var localJob = []string{
 	"OMPI_MCA_pml=ob1", "OMPI_MCA_btl=self,vader", "OMPI_MCA_btl_vader_single_copy_mechanism=none", "OMPI_MCA_oob_tcp_if_include=lo",
 	"OMPI_MCA_mpi_yield_when_idle=1", "OMPI_MCA_rmaps_base_oversubscribe=1", "OMPI_MCA_hwloc_base_binding_policy=none",
+	// From version 5, the launcher has variables of its own.
+	"PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe", "PRTE_MCA_hwloc_default_binding_policy=none", "OMPI_MCA_smsc=^cma",
 	"OMPI_ALLOW_RUN_AS_ROOT=1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1",
 }
 
@@ -78,7 +80,7 @@ func launch(t *testing.T, ranks int, command ...string) *job {
 	// After SIGKILL, mpirun would leave its ranks behind.
 	j.cmd.Cancel, j.cmd.WaitDelay = func() error { return j.cmd.Process.Signal(syscall.SIGTERM) }, 10*time.Second
 	// Jobs that start at once would race to make one session folder.
-	j.cmd.Env = append(append(os.Environ(), localJob...), "OMPI_MCA_orte_tmpdir_base="+t.TempDir())
+	j.cmd.Env = append(append(os.Environ(), localJob...), "OMPI_MCA_orte_tmpdir_base="+t.TempDir(), "PRTE_MCA_prte_tmpdir_base="+t.TempDir())
 	j.cmd.Stdout, j.cmd.Stderr = &j.stdout, &j.stderr
 	must(t, j.cmd.Start())
 	t.Cleanup(func() {
