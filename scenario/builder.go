@@ -132,7 +132,7 @@ func (b *Builder) data(p *Problem, numbers []int32) (Data, error) {
 	}
 	conflict := store.Sort(nil)
 	if conflict == nil {
-		conflict = store.Lift(p.Tree, late, stages, func(k int) float64 { return p.Places[k].Value(p.Model) })
+		conflict = store.Lift(p.Tree, late, stages, func(k int) float64 { return p.Places[k].Value(p.Model) }, nil)
 	}
 	if conflict != nil {
 		k := conflict.First.Place

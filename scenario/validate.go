@@ -118,7 +118,7 @@ func (p *Problem) validateData() error {
 					return fault.Invalidf("%s is infinite, in the model or at node %s, and so has no mean; give a finite number", place.Describe(p.Model), p.Tree.Name(n))
 				}
 				if own := layout.PlaceStages[c.Place]; own < stage {
-					return fault.Invalidf("node %s of stage %d sets %s, which would have to be known in stage %d; move its variable to the later stage, or its data to the earlier one",
+					return fault.Invalidf("node %s of stage %d sets %s, which would have to be known in stage %d; give the data in the earlier stage, or put them into a row of the later one",
 						p.Tree.Name(n), p.StageLabel(stage), place.Describe(p.Model), p.StageLabel(own))
 				}
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/phedge/phedge/internal/app"
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/app/output"
 	"github.com/phedge/phedge/model"
 )
 
@@ -22,9 +23,10 @@ func (c *cli) checkCommand() *cobra.Command {
 		Long: `Read and validate the config and all its files, and solve nothing. Describe the
 model, its stages and tree or its blocks, and the ranges of its coefficients.`,
 		Example: `  phedge check plan.yaml
-  phedge check plan.yaml --method extensive`,
+  phedge check plan.yaml --method extensive
+  phedge check plan.yaml --strict --json`,
 	}
-	return c.configCommand(command, c.once(c.check), "method")
+	return c.configCommand(command, c.once(c.check), "method", "strict", "json")
 }
 
 func (c *cli) check(ctx context.Context, read *config.Config) error {
@@ -32,8 +34,12 @@ func (c *cli) check(ctx context.Context, read *config.Config) error {
 	if err != nil {
 		return err
 	}
-	out, problem, m := &page{out: c.stdout}, in.Problem, in.Problem.Model
+	if read.JSON {
+		return output.WriteJSON(c.stdout, describe(in))
+	}
+	out, problem, m := &page{out: c.stdout}, in.Problem, in.Problem.Stated().Model
 	out.verdict(green, "Valid", ": "+read.Path)
+	listWarnings(out, in.Warnings)
 	objective := map[model.Sense]string{model.Minimize: "minimise", model.Maximize: "maximise"}[m.Sense] + " a linear objective"
 	if len(m.Quadratic.Value) > 0 {
 		objective += " with " + counted(len(m.Quadratic.Value), "quadratic term")
@@ -74,26 +80,16 @@ func (c *cli) check(ctx context.Context, read *config.Config) error {
 const mostListed = 24
 
 func describeStages(out *page, problem *load.Problem) {
-	tree, layout := problem.Tree, problem.Layout()
+	tree := problem.Tree
 	out.say("\n  stage\tnodes\tvariables\trows\tuncertain\tnames")
-	uncertain := make([]int, tree.Stages())
-	for _, stage := range layout.PlaceStages {
-		uncertain[stage]++
-	}
-	for stage := range min(tree.Stages(), mostListed) {
-		first, end := tree.StageNodes(stage)
-		own := layout.Variables[stage]
-		out.say("  %d\t%d\t%d\t%d\t%d\t%s", problem.StageLabel(stage), end-first, len(own), len(layout.Rows[stage]), uncertain[stage], variableNames(problem.Model, own))
+	for _, s := range stagesOf(problem)[:min(tree.Stages(), mostListed)] {
+		out.say("  %d\t%d\t%d\t%d\t%d\t%s", s.Label, s.Nodes, s.Variables, s.Rows, s.Uncertain, some(s.Variables, func(k int) string { return s.Names[k] }))
 	}
 	if more := tree.Stages() - mostListed; more > 0 {
 		out.say("  Not shown: %s.", counted(more, "later stage"))
 	}
-	least, most := math.Inf(1), 0.0
-	for s := range tree.Scenarios() {
-		probability := tree.Probability(tree.Leaf(s))
-		least, most = min(least, probability), max(most, probability)
-	}
-	out.say("\n  The scenarios' probabilities range from %.3g to %.3g.", least, most)
+	span := probabilities(tree)
+	out.say("\n  The scenarios' probabilities range from %.3g to %.3g.", span.Least, span.Most)
 }
 
 func describeBlocks(out *page, m *model.Model, partition *decomposition.Partition) {

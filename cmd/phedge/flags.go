@@ -16,17 +16,19 @@ var configFlags = map[string]struct {
 	short, usage string
 	isSwitch     bool
 }{
-	"method":         {usage: "`name` of the method: ph, sala, ada, cutting-plane or extensive"},
-	"solver":         {usage: "`name` of the solver of subproblems: auto, active-set or interior-point"},
-	"tolerance":      {usage: "relative `gap` between the bounds that ends the run (default 1e-4)"},
-	"max-iterations": {usage: "stop after this `number` of iterations (default 10000)"},
-	"time-limit":     {usage: "stop after this `duration`, such as 90s or 2h"},
-	"workers":        {usage: "`number` of cores to use (default: all)"},
-	"output":         {short: "o", usage: "`folder` for the results (default: only print the summary)"},
-	"set":            {usage: "override a config key with `KEY=VALUE`, as in risk.weight=0.3; repeatable"},
-	"resume":         {isSwitch: true, usage: "continue from the output folder's checkpoint, if it has one"},
-	"json":           {isSwitch: true, usage: "print the summary as JSON"},
-	"quiet":          {isSwitch: true, short: "q", usage: "show no progress"},
+	"method":            {usage: "`name` of the method: ph, sala, ada, cutting-plane or extensive"},
+	"solver":            {usage: "`name` of the solver of subproblems: auto, active-set or interior-point"},
+	"tolerance":         {usage: "relative `gap` between the bounds that ends the run (default 1e-4)"},
+	"max-iterations":    {usage: "stop after this `number` of iterations (default 10000)"},
+	"time-limit":        {usage: "stop after this `duration`, such as 90s or 2h"},
+	"workers":           {usage: "`number` of cores to use (default: all)"},
+	"output":            {short: "o", usage: "`folder` for the results (default: only print the summary)"},
+	"set":               {usage: "override a config key with `KEY=VALUE`, as in risk.weight=0.3; repeatable"},
+	"resume":            {isSwitch: true, usage: "continue from the output folder's checkpoint, if it has one"},
+	"resume-or-restart": {isSwitch: true, usage: "like --resume, but start afresh if the checkpoint is of other inputs, or damaged"},
+	"strict":            {isSwitch: true, usage: "make a warning about the input an error, before the solve"},
+	"json":              {isSwitch: true, usage: "print the summary as JSON"},
+	"quiet":             {isSwitch: true, short: "q", usage: "show no progress"},
 }
 
 // action is what a command does with its config.

@@ -8,6 +8,7 @@ import (
 	"io"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -32,11 +33,11 @@ Each flag but --set has a variable, such as PHEDGE_TIME_LIMIT for --time-limit. 
 flag beats an earlier flag, which beats the variable, which beats the config.`,
 		Example: `  phedge run plan.yaml
   phedge run plan.yaml --output results --tolerance 1e-6
-  phedge run plan.yaml --output results --time-limit 2h --resume
+  phedge run plan.yaml --output results --time-limit 2h --resume-or-restart
   phedge run plan.yaml --method extensive --json
   phedge run plan.yaml --set risk.level=0.9 --set risk.weight=0.3`,
 	}
-	return c.configCommand(command, c.run, "method", "solver", "tolerance", "max-iterations", "time-limit", "workers", "output", "resume", "json", "quiet")
+	return c.configCommand(command, c.run, "method", "solver", "tolerance", "max-iterations", "time-limit", "workers", "output", "resume", "resume-or-restart", "strict", "json", "quiet")
 }
 
 func (c *cli) run(ctx context.Context, read *config.Config) error {
@@ -57,6 +58,7 @@ func printSummary(w io.Writer, solved *app.Solution) error {
 	if s.Reason != "" {
 		out.say("%s", sentence(s.Reason))
 	}
+	listWarnings(out, s.Warnings)
 	out.say("")
 	sense := "(minimum)"
 	if s.Maximize {
@@ -91,6 +93,13 @@ func printSummary(w io.Writer, solved *app.Solution) error {
 	}
 	out.paragraph(notes)
 	return out.print()
+}
+
+// listWarnings repeats the warnings beside a verdict, where a log's reader cannot miss them.
+func listWarnings(out *page, warnings []results.Warning) {
+	for _, w := range warnings {
+		out.verdict(yellow, "Warning", fmt.Sprintf(" (%s): %s", w.Code, strings.ReplaceAll(w.Message, "\t", " ")))
+	}
 }
 
 // noise is the relative size of what rounding leaves in a solution.

@@ -8,6 +8,7 @@ import (
 	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -17,19 +18,24 @@ type Inspection struct {
 	// Memory is the estimate for each process of a run.
 	Memory memory.Bytes
 	Ranges []Range
+	// Warnings are those about the input, and then any others.
+	Warnings []results.Warning
 }
 
 // Check reads all that Run would, and refuses what Run would before it solves.
 func (p *Process) Check(ctx context.Context, c *config.Config) (*Inspection, error) {
 	problem, err := p.load(ctx, c, parallel.Alone{}, p.fits(solveTask(c)), (*load.Problem).Validate)
+	if err == nil {
+		err = problem.Strictly()
+	}
 	if err != nil {
 		return nil, err
 	}
 	if err := needsOutput(c); err != nil {
-		p.console.Warn(err.Error())
+		p.warn(err.Error())
 	}
 	return abandonable(ctx, func() (*Inspection, error) {
-		return &Inspection{problem, memory.Estimate(problem.Problem, solveTask(c), p.Size()), ranges(problem.Problem)}, nil
+		return &Inspection{problem, memory.Estimate(problem.Problem, solveTask(c), p.Size()), ranges(problem.Stated()), append(problem.Warnings, p.warnings...)}, nil
 	})
 }
 

@@ -61,13 +61,14 @@ func (p *Process) ConvertToParquet(ctx context.Context, c *config.Config, folder
 	}
 	// A config has no way to say a literal *, so where one would match other
 	// names too, the names lose theirs.
-	derived, exact := nameForFiles(problem.Problem, "*")
+	stated := problem.Stated()
+	derived, exact := nameForFiles(stated, "*")
 	if !exact {
-		derived, _ = nameForFiles(problem.Problem, "_")
+		derived, _ = nameForFiles(stated, "_")
 	}
 	return problem, publish(ctx, c,
-		streamed(ctx, filepath.Join(folder, ModelFile), func(w io.Writer) error { return mps.Write(w, problem.Model) }),
-		product{filepath.Join(folder, TableFile), func(draft string) error { return table.Write(draft, problem.Problem) }},
+		streamed(ctx, filepath.Join(folder, ModelFile), func(w io.Writer) error { return mps.Write(w, stated.Model) }),
+		product{filepath.Join(folder, TableFile), func(draft string) error { return table.Write(draft, stated) }},
 		streamed(ctx, filepath.Join(folder, ConfigFile), func(w io.Writer) error { return c.WriteDerived(w, derived) }),
 	)
 }

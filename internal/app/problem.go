@@ -13,23 +13,27 @@ import (
 
 // ReadConfig reads a config in every rank, and fails in all if it does in one.
 func (p *Process) ReadConfig(ctx context.Context, path string, flags []config.Flag) (*config.Config, error) {
-	for _, warning := range config.MisspeltVariables() {
-		p.console.Warn(warning)
+	for _, message := range config.MisspeltVariables() {
+		p.warn(message)
 	}
 	c, err := abandonable(ctx, func() (*config.Config, error) { return config.Read(path, flags) })
 	return c, parallel.Agree(p, err)
 }
 
 // load reads a config's problem and puts it through some steps, or gives up as
-// soon as the context ends.
+// soon as the context ends. It fails in all the processes if it does in one.
 func (p *Process) load(ctx context.Context, c *config.Config, among parallel.Communicator, steps ...func(*load.Problem) error) (*load.Problem, error) {
-	return abandonable(ctx, func() (*load.Problem, error) {
+	problem, err := abandonable(ctx, func() (*load.Problem, error) {
 		problem, err := load.Read(ctx, c, among, p.console.Warn)
 		for k := 0; k < len(steps) && err == nil; k++ {
 			err = steps[k](problem)
 		}
 		return problem, err
 	})
+	if err = parallel.Agree(among, err); err != nil {
+		return nil, err
+	}
+	return problem, problem.Review(among)
 }
 
 // solveTask is what a run of the config does with its problem.

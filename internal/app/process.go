@@ -14,8 +14,10 @@ import (
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/io/results"
 )
 
 // Console is told what happens along the way.
@@ -47,6 +49,14 @@ type Process struct {
 	Memory  memory.Limit
 	console Console
 	started time.Time
+	// warnings are those that are not about the input.
+	warnings []results.Warning
+}
+
+// warn tells of something in the run's surroundings, and keeps it for the summary.
+func (p *Process) warn(message string) {
+	p.warnings = append(p.warnings, results.Warning{Code: string(warning.Environment), Message: message})
+	p.console.Warn(message)
 }
 
 // Main joins the other ranks, if there are any, and runs a command with a context

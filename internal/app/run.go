@@ -1,15 +1,21 @@
 package app
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"path/filepath"
+	"slices"
+	"strings"
+	"time"
 
 	"github.com/phedge/phedge/internal/app/checkpoint"
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/internal/app/outdir"
+	"github.com/phedge/phedge/internal/app/report"
+	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/parallel"
 )
 
@@ -26,12 +32,18 @@ func (p *Process) Run(ctx context.Context, c *config.Config) (solved *Solution, 
 		steps = append(steps, (*load.Problem).Validate)
 	}
 	problem, err := p.load(ctx, c, p.cluster, steps...)
+	if err == nil {
+		err = problem.Strictly()
+	}
 	if err = parallel.Agree(p, err); err != nil {
 		return nil, err
 	}
 	if c.Output == "" {
 		if c.Resume {
-			p.console.Warn("without an output folder there is no checkpoint to resume: starting afresh")
+			p.warn("without an output folder there is no checkpoint to resume: starting afresh")
+		}
+		if c.Has("tables") {
+			p.warn("without an output folder the tables are not written: add `output`, or run with --output")
 		}
 		return p.solve(ctx, problem, nil)
 	}
@@ -41,7 +53,10 @@ func (p *Process) Run(ctx context.Context, c *config.Config) (solved *Solution, 
 	}
 	defer func() { err = errors.Join(err, folder.Close()) }()
 	if folder.Warning != "" {
-		p.console.Warn(folder.Warning)
+		p.warn(folder.Warning)
+	}
+	if err := parallel.OnFirst(p, func() error { return folder.CheckCopies(extensions(c)) }); err != nil {
+		return nil, err
 	}
 	return p.solveInto(ctx, problem, folder)
 }
@@ -57,7 +72,7 @@ func needsOutput(c *config.Config) error {
 // solveInto solves with checkpoints in a folder, and replaces its results.
 func (p *Process) solveInto(ctx context.Context, problem *load.Problem, folder *outdir.Folder) (*Solution, error) {
 	c := problem.Config
-	store, err := p.openCheckpoints(c, folder)
+	store, err := p.openCheckpoints(problem, folder)
 	if err != nil {
 		return nil, err
 	}
@@ -65,9 +80,14 @@ func (p *Process) solveInto(ctx context.Context, problem *load.Problem, folder *
 	if err != nil {
 		return nil, err
 	}
-	solved.Title, solved.History = filepath.Join(filepath.Base(filepath.Dir(c.Path)), filepath.Base(c.Path)), store.History()
+	solved.Heading = report.Heading{Title: title(c), Date: time.Now(), Risk: c.Risk}
+	solved.History, solved.Formats = store.History(), extensions(c)
+	told := len(solved.Summary.Warnings)
 	if err := solved.Write(folder); err != nil {
 		return nil, err
+	}
+	for _, w := range solved.Summary.Warnings[told:] {
+		p.console.Warn(w.Message)
 	}
 	solved.Resumable = outcomeFor(solved.Summary.Status) == Stopped && c.Splits()
 	// After a stop the checkpoint is the way to go on.
@@ -79,17 +99,45 @@ func (p *Process) solveInto(ctx context.Context, problem *load.Problem, folder *
 	return solved, nil
 }
 
+// title returns the config's own, or else the names of its folder and file.
+func title(c *config.Config) string {
+	path, err := filepath.Abs(c.Path)
+	if err != nil {
+		path = c.Path
+	}
+	return cmp.Or(c.Title, filepath.Join(filepath.Base(filepath.Dir(path)), filepath.Base(path)))
+}
+
+// extensions returns those of the further formats of the result tables, once each.
+func extensions(c *config.Config) (all []string) {
+	for _, format := range slices.Compact(slices.Sorted(slices.Values(c.Tables))) {
+		all = append(all, "."+format.String())
+	}
+	return all
+}
+
 // openCheckpoints returns the folder's store, and says where a resumed run starts.
-func (p *Process) openCheckpoints(c *config.Config, folder *outdir.Folder) (*checkpoint.Store, error) {
+func (p *Process) openCheckpoints(problem *load.Problem, folder *outdir.Folder) (*checkpoint.Store, error) {
+	c := problem.Config
 	settings := checkpoint.Settings{Every: c.CheckpointEvery, Resume: c.Resume}
 	err := parallel.OnFirst(p, func() (err error) {
 		settings.Inputs, err = checkpoint.NewFingerprint(c.Identity(), c.Files())
+		if models := problem.Models; err == nil && models != nil {
+			err = settings.Inputs.AddFiles("scenarios.models", models.Root, models.Paths)
+		}
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
 	store, err := checkpoint.Open(folder, settings)
+	if refusal, ok := errors.AsType[*fault.Input](err); ok && c.ResumeOrRestart {
+		// Among several ranks the cause has been joined to its remedy.
+		cause, _, _ := strings.Cut(refusal.Cause, "; ")
+		p.console.Note(cause + ": starting afresh")
+		settings.Resume = false
+		return checkpoint.Open(folder, settings)
+	}
 	switch history := store.History(); {
 	case err != nil || !c.Resume:
 	case !store.Resuming():

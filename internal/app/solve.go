@@ -70,9 +70,10 @@ func (p *Process) solve(ctx context.Context, problem *load.Problem, store *check
 		cause = exhaustion(ctx)
 	}
 	if cause = parallel.Agree(p, cause); cause != nil {
-		p.console.Warn("stopping: " + cause.Error())
+		p.warn("stopping: " + cause.Error())
 		s.Summary.Notes = append(s.Summary.Notes, "The run was stopped because "+cause.Error()+".")
 	}
+	s.Summary.Warnings = append(append(s.Summary.Warnings, problem.Warnings...), p.warnings...)
 	return s, nil
 }
 

@@ -42,18 +42,45 @@ func TestManualSessions(t *testing.T) {
 
 var prompt = regexp.MustCompile(`(?m)^\$ (.*)$`)
 
-// replay runs a session's commands, and returns it as it looks now.
+// replay runs a session's commands, and returns it as it looks now. A command is
+// phedge, perhaps piped into grep -E, or a Python script that needs PuLP.
 func replay(t *testing.T, folder, session string) (now string) {
 	for _, typed := range prompt.FindAllStringSubmatch(session, -1) {
-		args := strings.Fields(strings.Replace(typed[1], "go run ./cmd/phedge", "phedge", 1))
-		if len(args) == 0 || args[0] != "phedge" {
-			t.Fatalf("a console block can only run phedge: put %q in an sh block", typed[1])
+		command, filter, _ := strings.Cut(typed[1], " | grep -E ")
+		var o outcome
+		switch args := strings.Fields(strings.Replace(command, "go run ./cmd/phedge", "phedge", 1)); {
+		case len(args) > 0 && args[0] == "phedge":
+			// Progress appears only on a slow machine.
+			o = phedge(t, folder, []string{"PHEDGE_QUIET=true"}, args[1:]...)
+		case len(args) == 2 && args[0] == "python3":
+			python := pythonWithPuLP()
+			if python == "" {
+				t.Logf("no Python has PuLP, so %q is not run", typed[1])
+				return session
+			}
+			o = must(execute(folder, nil, python, args[1]))(t)
+		default:
+			t.Fatalf("a console block can only run phedge or a Python script: put %q in an sh block", typed[1])
 		}
-		// Progress appears only on a slow machine.
-		o := phedge(t, folder, []string{"PHEDGE_QUIET=true"}, args[1:]...)
-		now += typed[0] + "\n" + o.stderr + o.stdout
+		now += typed[0] + "\n" + o.stderr
+		wanted := regexp.MustCompile(strings.Trim(filter, "'"))
+		for line := range strings.Lines(o.stdout) {
+			if wanted.MatchString(line) {
+				now += line
+			}
+		}
 	}
 	return now
+}
+
+// pythonWithPuLP tries the system's own Python too, for which Debian installs its packages.
+func pythonWithPuLP() string {
+	for _, python := range []string{"/usr/bin/python3", "python3"} {
+		if _, err := execute("", nil, python, "-c", "import pulp"); err == nil {
+			return python
+		}
+	}
+	return ""
 }
 
 // incidental matches the figures that depend on the machine or its rounding.

@@ -14,7 +14,7 @@ var layers = [][]string{
 	{"internal/app"},
 	{"internal/testkit"},
 	{"io"},
-	{"internal/parquetfile"},
+	{"internal/parquetfile", "internal/intake"},
 	{"augdecomp"},
 	{"decomposition"},
 	{"internal/methods"},

@@ -67,9 +67,20 @@ type Summary struct {
 	VSS  *float64 `json:"vss"`
 	// Notes say what a reader should know, such as why a figure is missing.
 	Notes []string `json:"notes,omitempty"`
+	// Warnings lists every warning of the run. Older summaries have none.
+	Warnings []Warning `json:"warnings"`
+	// Tables names the files that hold the result tables again, as CSV or workbooks.
+	Tables []string `json:"tables,omitempty"`
 	// FirstStage maps the first stage's variables to their values. It is nil
 	// if there is no plan, and for a block problem.
 	FirstStage map[string]float64 `json:"first_stage"`
+}
+
+// Warning is something that did not stop a run, but may change what its result means.
+type Warning struct {
+	// Code tells the kind, such as "unset_values", and stays the same in later versions.
+	Code    string `json:"code"`
+	Message string `json:"message"`
 }
 
 // Read returns the summary in an output folder.

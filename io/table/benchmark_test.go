@@ -10,7 +10,8 @@ import (
 	"time"
 
 	"github.com/phedge/phedge/internal/base/private"
-	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/base/warning"
+	"github.com/phedge/phedge/internal/intake"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/scenario"
 )
@@ -49,7 +50,7 @@ func BenchmarkTenMillionRows(b *testing.B) {
 	for name, size := range map[string]int{"alone": 1, "one of four processes": 4} {
 		b.Run(name, func(b *testing.B) {
 			source := table.Source{File: path}
-			private.Set[parallel.Communicator](&source, rank{size: size})
+			private.Set(&source, &intake.Session{Among: rank{size: size}, Warn: func(warning.Code, string) {}})
 			for b.Loop() {
 				var read *scenario.Problem
 				peak := peakHeap(func() { read = must(table.Read(b.Context(), m, stages, nil, source)) })

@@ -64,7 +64,7 @@ func (r *reader) checkCount(count float64) error {
 // begin to weigh, it looks ahead, so that a refusal comes before the memory is spent.
 func (r *reader) admit(count int) error {
 	each := identifierBytes
-	if r.layout == paths {
+	if r.layout == paths || r.layout == wide {
 		each += stepBytes * r.stages()
 	}
 	if r.counted || count*each < worthAsking {

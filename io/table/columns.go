@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/cell"
 )
 
@@ -14,6 +15,8 @@ type layout int
 
 const (
 	fan layout = iota
+	// wide is paths without a column of stages.
+	wide
 	paths
 	nodes
 )
@@ -28,9 +31,9 @@ type column struct {
 
 // use returns a column's slot.
 func (r *reader) use(c column) int {
-	slot := slices.IndexFunc(r.columns, func(known column) bool { return known.name == c.name })
-	if slot < 0 {
-		r.columns = append(r.columns, c)
+	slot, ok := r.slots[c.name]
+	if !ok {
+		r.slots[c.name], r.columns = len(r.columns), append(r.columns, c)
 		return len(r.columns) - 1
 	}
 	known := &r.columns[slot]
@@ -45,14 +48,27 @@ func (c Columns) withDefaults() Columns {
 	}
 }
 
-// wantedNames lists the names by which to know a header.
-func (r *reader) wantedNames() []string {
+// treeColumns lists the names of the columns that give the tree, if the table has them.
+func (r *reader) treeColumns() []string {
 	c := r.src.Columns.withDefaults()
-	names := []string{c.Scenario, c.Probability, c.Stage, c.Node, c.Parent}
-	for _, used := range r.columns {
-		names = append(names, used.name)
+	return []string{c.Scenario, c.Probability, c.Stage, c.Node, c.Parent}
+}
+
+// wanted returns the test for the names by which to know a header.
+func (r *reader) wanted() func(name string) bool {
+	folded := make(map[string]bool)
+	for _, name := range r.treeColumns() {
+		folded[cell.Fold(name)] = true
 	}
-	return names
+	for _, used := range r.columns {
+		folded[cell.Fold(used.name)] = true
+	}
+	for _, p := range r.binder.patterns {
+		folded[cell.Fold(p.entry.Column)] = true
+	}
+	return func(name string) bool {
+		return folded[cell.Fold(name)] || slices.ContainsFunc(r.binder.patterns, func(p *columnPattern) bool { return p.recognises(name) })
+	}
 }
 
 // chooseLayout goes by the columns that are named in the source, and then by those that the table has.
@@ -80,6 +96,9 @@ func (r *reader) chooseLayout() error {
 	case given.Scenario != "" || has(c.Scenario):
 		r.id = role("scenario", c.Scenario)
 	}
+	if r.layout == fan && r.stages() > 2 {
+		r.layout = wide
+	}
 	if r.layout == nodes || given.Probability != "" || has(c.Probability) {
 		r.probability = role("probability", c.Probability)
 	}
@@ -92,22 +111,22 @@ func (r *reader) chooseLayout() error {
 		}
 	}
 	if r.probability == absent {
-		r.warnOfLookalike("probability", "the scenarios are equally likely", "prob", "weight", "likelihood")
+		r.warnOfLookalike(warning.EqualProbabilities, "probability", "the scenarios are equally likely", "prob", "weight", "likelihood")
 	}
 	if r.id == absent {
-		r.warnOfLookalike("scenario", "each row is a scenario", "scen")
+		r.warnOfLookalike(warning.RowPerScenario, "scenario", "each row is a scenario", "scen")
 	}
 	return nil
 }
 
 // warnOfLookalike speaks up if an optional column may be there under another name.
-func (r *reader) warnOfLookalike(key, consequence string, stems ...string) {
+func (r *reader) warnOfLookalike(code warning.Code, key, consequence string, stems ...string) {
 	p := r.parts[0]
 	for index, name := range p.names {
 		folded := cell.Fold(name)
 		_, near := fault.Nearest(folded, []string{key})
 		if !slices.Contains(p.indices, index) && (near || folded == key[:1] || slices.ContainsFunc(stems, func(stem string) bool { return strings.Contains(folded, stem) })) {
-			r.warn("there is no column %q, so %s; if %s is meant, name it in `scenarios.columns.%s`", key, consequence, fault.Quote(name), key)
+			r.warn(code, "there is no column %q, so %s; if %s is meant, name it in `scenarios.columns.%s`", key, consequence, fault.Quote(name), key)
 			return
 		}
 	}
@@ -116,19 +135,17 @@ func (r *reader) warnOfLookalike(key, consequence string, stems ...string) {
 // candidates returns the columns with this name or, failing that, with another
 // spelling of it. A folder's column counts only if the file has none.
 func (p *part) candidates(name string) (indices []int) {
-	own, folded := len(p.names)-len(p.pairs), cell.Fold(name)
-	for _, same := range []func(string) bool{
-		func(other string) bool { return other == name },
-		func(other string) bool { return cell.Fold(other) == folded },
-	} {
-		for index, other := range p.names {
-			if same(other) && (index < own || len(indices) == 0 || indices[0] >= own) {
-				indices = append(indices, index)
-			}
+	if p.exact == nil {
+		p.exact, p.folded = make(map[string][]int), make(map[string][]int)
+		for index, name := range p.names {
+			p.exact[name], p.folded[cell.Fold(name)] = append(p.exact[name], index), append(p.folded[cell.Fold(name)], index)
 		}
-		if len(indices) > 0 {
-			break
-		}
+	}
+	if indices = p.exact[name]; indices == nil {
+		indices = p.folded[cell.Fold(name)]
+	}
+	if own, _ := slices.BinarySearch(indices, len(p.names)-len(p.Pairs)); own > 0 {
+		return indices[:own]
 	}
 	return indices
 }
@@ -136,7 +153,7 @@ func (p *part) candidates(name string) (indices []int) {
 func (p *part) findColumns(columns []column) error {
 	p.indices = slices.Repeat([]int{absent}, len(columns))
 	for slot, c := range columns {
-		input := &fault.Input{File: p.path}
+		input := &fault.Input{File: p.Path}
 		switch indices := p.candidates(c.name); {
 		case len(indices) == 1:
 			p.indices[slot] = indices[0]
@@ -155,6 +172,7 @@ func (p *part) findColumns(columns []column) error {
 		}
 		return input
 	}
+	p.exact, p.folded = nil, nil
 	return nil
 }
 

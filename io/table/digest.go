@@ -38,7 +38,7 @@ func (g *grid) digestSteps(digests []digest, first int) error {
 	if err != nil {
 		return err
 	}
-	err = g.scanValues(g.step, g.stageOfStep, func(v assemble.Value, stage int) bool {
+	err = g.scanValues(g.steps, func(v assemble.Value, stage int) bool {
 		g.noteStage(v.Place, stage)
 		v.Node -= int32(first)
 		return v.Node < 0 || int(v.Node) >= len(digests) || store.Put(v)
@@ -50,19 +50,15 @@ func (g *grid) digestSteps(digests []digest, first int) error {
 		c.First.Node += int32(first)
 		c.Second.Node += int32(first)
 		name := func(step int) string { return "scenario " + g.quoteScenario(step/g.stages()) }
-		return g.blameConflict(c, name, 0, g.step, g.stageOfStep)
-	}
-	own := make([]float64, len(g.binder.places))
-	for k, place := range g.binder.places {
-		own[k] = place.Value(g.problem.Model)
+		return g.blameConflict(c, name, 0, g.steps)
 	}
 	var text []byte
 	for step := range digests {
 		text = text[:0]
 		places, numbers := store.Own(step)
 		for k, place := range places {
-			// The model's own value is as good as a null, unless it undoes another stage's.
-			if numbers[k] != own[place] || g.spread(place) {
+			// The value that holds anyway is as good as a null, unless it undoes another stage's.
+			if numbers[k] != g.binder.defaults[place].value || g.spread(place) {
 				text = binary.LittleEndian.AppendUint64(binary.LittleEndian.AppendUint32(text, uint32(place)), math.Float64bits(numbers[k]))
 			}
 		}
@@ -88,12 +84,14 @@ func (g *grid) noteStage(place int32, stage int) {
 	}
 }
 
-func (g *grid) spread(place int32) bool { return g.setIn[place] == several }
+func (g *grid) spread(place int32) bool {
+	return int(place) < len(g.setIn) && g.setIn[place] == several
+}
 
 // disagreement explains how a scenario's first stage differs from that of the first scenario.
 func (g *grid) disagreement(s int) error {
 	values := map[int]map[int32]float64{0: {}, s * g.stages(): {}}
-	err := g.scanValues(g.step, g.stageOfStep, func(v assemble.Value, _ int) bool {
+	err := g.scanValues(g.steps, func(v assemble.Value, _ int) bool {
 		if known := values[int(v.Node)]; known != nil {
 			known[v.Place] = v.Number
 		}
@@ -104,22 +102,18 @@ func (g *grid) disagreement(s int) error {
 	}
 	show := func(step int, place int32) string {
 		value, ok := values[step][place]
-		if own := g.binder.places[place].Value(g.problem.Model); !ok || value == own && !g.spread(place) {
+		if own := g.binder.defaults[place].value; !ok || value == own && !g.spread(place) {
 			return fmt.Sprintf("the model's %v", own)
 		}
 		return fmt.Sprint(value)
 	}
 	for place := range int32(len(g.binder.places)) {
 		if a, b := show(0, place), show(s*g.stages(), place); a != b {
-			return g.blame(&fault.Input{
+			return g.blameValue(&fault.Input{
 				Cause: fmt.Sprintf("data would be known before its stage: all scenarios must agree in the first stage, %d, but %s is %s in scenario %s and %s in scenario %s",
 					g.problem.StageLabel(0), g.binder.places[place].Describe(g.problem.Model), a, g.quoteScenario(0), b, g.quoteScenario(s)),
 				Remedy: "give them one value, or add an earlier stage for the decisions that are made before it is known",
-			}, func(w *row) bool {
-				step, _ := g.step(w)
-				_, ok := g.binder.valueFor(w, 0, place)
-				return values[step] != nil && step > 0 && ok
-			})
+			}, g.steps, func(v assemble.Value) bool { return int(v.Node) == s*g.stages() && v.Place == place })
 		}
 	}
 	return errChanged

@@ -23,17 +23,12 @@ type leaves struct {
 
 func (r *reader) readFan() (*grown, error) {
 	if r.stages() != 2 {
-		remedy := "add a column `stage`, or name the table's own in `scenarios.columns.stage`"
-		if r.stages() == 1 {
-			remedy = "put the variables that depend on the scenario into a second stage"
+		return nil, &fault.Input{
+			Cause:  fmt.Sprintf("a table without stages or parents gives 2 stages, but the model has %d", r.stages()),
+			Remedy: "put the decisions that wait for the scenario into a second stage; if there are none, end `stages` with an empty one, []",
 		}
-		return nil, &fault.Input{Cause: fmt.Sprintf("a table without stages or parents gives 2 stages, but the model has %d", r.stages()), Remedy: remedy}
 	}
-	survey := r.namedLeaves
-	if r.id == absent {
-		survey = r.rowLeaves
-	}
-	l, err := survey()
+	l, err := r.leaves()
 	if err != nil {
 		return nil, err
 	}
@@ -62,6 +57,14 @@ func (r *reader) readFan() (*grown, error) {
 		return int(numbers[k]), nil
 	}
 	return g, nil
+}
+
+// leaves is the first pass over a table without stages or parents.
+func (r *reader) leaves() (*leaves, error) {
+	if r.id == absent {
+		return r.rowLeaves()
+	}
+	return r.namedLeaves()
 }
 
 func (r *reader) namedLeaves() (*leaves, error) {

@@ -1,169 +1,103 @@
 package table
 
 import (
-	"errors"
-	"io/fs"
-	"net/url"
 	"os"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
+	"github.com/phedge/phedge/internal/input/listing"
 )
 
-// pair is a column that a folder named key=value supplies.
-type pair struct{ key, value string }
+// The names of the files in a folder, by what they hold.
+var (
+	parquetName = regexp.MustCompile(`(?i)\.(parquet|parq|pqt?)(\.(gz|gzip|snappy|sz|zst|zstd|br|brotli|lz4))?$`)
+	textName    = regexp.MustCompile(`(?i)\.(csv|tsv)(\.gz|\.gzip)?$|\.xls[xm]$`)
+	// numbered is the end of a name that says nothing of its format.
+	numbered = regexp.MustCompile(`^(\.\d+)?$`)
+	// disguised may be a part under another name, or a stale copy of one.
+	disguised = regexp.MustCompile(`(?i)\.(parquet|csv|tsv)[.~]`)
+	// foreign may hold a table, in a form that is not read from a folder.
+	foreign = regexp.MustCompile(`(?i)\.(txt|dat|tab|psv|xls|xlsb|ods|orc|avro|arrow|feather|jsonl|ndjson|zip|gz|bz2|xz|zst)$`)
+	// remark is what people leave beside their data.
+	remark = regexp.MustCompile(`(?i)^(readme|notes?|licen[sc]e|manifest)\b|\.(json|ya?ml|md|md5|sha\d*)$|\.(lp|mps)(\.gz)?$`)
+)
 
-// found is a file of the table.
-type found struct {
-	path  string
-	pairs []pair
-}
-
-// finder lists a table's files.
-type finder struct {
-	files []found
-	// seen holds the real paths visited, so that links count nothing twice.
-	seen map[string]bool
-}
-
-// findFiles returns the file, or the files that a folder holds or a glob matches.
-func (r *reader) findFiles() ([]found, error) {
-	path := r.src.File
-	f := finder{seen: make(map[string]bool)}
-	info, err := os.Stat(path)
-	switch {
-	case err == nil && info.IsDir():
-		err = f.add(path, nil, false)
-	case err != nil && strings.ContainsAny(path, "*?["):
-		root, steps := filepath.Clean(path), []string(nil)
-		for ; err != nil && root != filepath.Dir(root); _, err = os.Stat(root) {
-			root, steps = filepath.Dir(root), slices.Insert(steps, 0, filepath.Base(root))
-		}
-		err = f.match(root, steps, nil)
-	default:
-		return []found{{path: path}}, nil
+// findFiles returns the file, or the parts that a folder holds or a glob matches.
+// No file that may be a part is left out in silence.
+func (r *reader) findFiles() ([]listing.File, error) {
+	all, root, err := listing.Find(r.src.File)
+	if err != nil || root == "" {
+		return all, err
 	}
-	if err != nil {
+	if err := refuseLakes(root, all); err != nil {
 		return nil, err
 	}
-	text := slices.DeleteFunc(slices.Clone(f.files), func(file found) bool { return !isTextName(file.path) })
-	if info != nil && len(text) > 0 && len(text) < len(f.files) {
-		r.warn("the folder has Parquet parts, so its text files, such as %s, are left out", fault.Quote(text[0].path))
-		f.files = slices.DeleteFunc(f.files, func(file found) bool { return isTextName(file.path) })
+	var parts, text, skipped []listing.File
+	for _, file := range all {
+		switch name := filepath.Base(file.Path); {
+		case file.Named, parquetName.MatchString(name), numbered.MatchString(filepath.Ext(name)) && hasParquetMagic(file.Path):
+			parts = append(parts, file)
+		case textName.MatchString(name):
+			parts, text = append(parts, file), append(text, file)
+		case remark.MatchString(name):
+		case disguised.MatchString(name), hasParquetMagic(file.Path):
+			return nil, &fault.Input{
+				File: file.Path, Cause: "this may be a part of the table or a stale copy of one",
+				Remedy: "remove it, or unpack it and end its name in .parquet or .csv, or pick the parts with a glob",
+			}
+		case foreign.MatchString(name), strings.HasPrefix(name, "part-"):
+			skipped = append(skipped, file)
+		}
 	}
-	if len(f.files) == 0 {
+	if filepath.Clean(r.src.File) == root && len(text) > 0 && len(text) < len(parts) {
+		r.warn(warning.SkippedFiles, "the folder has Parquet parts, so its text files, such as %s, are left out; to read both, name them with a glob", fault.Quote(text[0].Path))
+		parts = slices.DeleteFunc(parts, func(file listing.File) bool { return textName.MatchString(file.Path) })
+	}
+	if len(parts) == 0 {
 		return nil, &fault.Input{Cause: "there is no Parquet or CSV file here", Remedy: "check the path; names that begin with _ or . are left out"}
 	}
-	return f.files, nil
-}
-
-func isTextName(path string) bool {
-	return slices.Contains([]string{".csv", ".tsv"}, filepath.Ext(strings.TrimSuffix(strings.ToLower(path), ".gz")))
-}
-
-func isParquetName(path string) bool {
-	return slices.Contains([]string{".parquet", ".parq", ".pq"}, strings.ToLower(filepath.Ext(path)))
-}
-
-// children lists a folder without its markers, checksums, locks and work in progress.
-func children(folder string) ([]string, error) {
-	entries, err := os.ReadDir(folder)
-	if errors.Is(err, fs.ErrPermission) {
-		return nil, &fault.Input{File: folder, Cause: "no permission to read the folder", Remedy: "change its permissions"}
+	if len(skipped) > 0 {
+		r.warn(warning.SkippedFiles, "files that are not named like Parquet or CSV are left out (%d, such as %s); rename them if they are parts, and move them if not",
+			len(skipped), fault.Quote(skipped[0].Path))
 	}
-	var names []string
-	for _, entry := range entries {
-		switch name := entry.Name(); {
-		case name == "_delta_log":
-			return nil, &fault.Input{File: folder, Cause: "this is a Delta table, whose folder also holds deleted rows", Remedy: "export it as plain Parquet"}
-		case name[0] == '.', name[0] == '_' && !strings.Contains(name, "="), strings.HasPrefix(name, "~$"), strings.HasSuffix(name, ".crc"):
-		default:
-			names = append(names, name)
+	if duplicate, original := listing.Copy(parts); duplicate != "" {
+		r.warn(warning.StaleFiles, "%s is named like a copy of %s, and both are read; remove or rename it", fault.Quote(duplicate), fault.Quote(original))
+	}
+	return parts, nil
+}
+
+// refuseLakes refuses files at any depth of a table format that keeps replaced
+// files beside the current ones, and tells them apart in a log of its own.
+func refuseLakes(root string, files []listing.File) error {
+	seen := make(map[string]bool)
+	for _, file := range append([]listing.File{{Path: filepath.Join(root, "*")}}, files...) {
+		path, err := filepath.Abs(file.Path)
+		if err != nil {
+			return err
 		}
-	}
-	return names, err
-}
-
-// add adds a file, or all that a folder holds. Unless a file was named, it must look like a table.
-func (f *finder) add(path string, pairs []pair, named bool) error {
-	target, err := filepath.EvalSymlinks(path)
-	if err == nil {
-		target, err = filepath.Abs(target)
-	}
-	if err != nil {
-		return &fault.Input{File: path, Cause: "the link or path leads nowhere", Remedy: "mend or remove it"}
-	}
-	if f.seen[target] {
-		return nil
-	}
-	f.seen[target] = true
-	if !isFolder(path) {
-		if named || isParquetName(path) || isTextName(path) || filepath.Ext(path) == "" && hasParquetMagic(path) {
-			f.files = append(f.files, found{path, pairs})
-		}
-		return nil
-	}
-	names, err := children(path)
-	for _, name := range names {
-		if err == nil {
-			err = f.add(filepath.Join(path, name), withPair(pairs, path, name), false)
-		}
-	}
-	return err
-}
-
-// match adds what the steps of a glob reach from a path. The step ** is any number of folders.
-func (f *finder) match(path string, steps []string, pairs []pair) error {
-	if len(steps) == 0 {
-		return f.add(path, pairs, true)
-	}
-	if !isFolder(path) {
-		return nil
-	}
-	names, err := children(path)
-	if steps[0] == "**" && err == nil {
-		err = f.match(path, steps[1:], pairs)
-	}
-	for _, name := range names {
-		child := filepath.Join(path, name)
-		ok, malformed := filepath.Match(steps[0], name)
-		switch {
-		case err != nil:
-		case malformed != nil:
-			err = &fault.Input{Cause: "there is no such file, and the name is not a valid glob", Remedy: "check the path and its brackets"}
-		case steps[0] == "**":
-			// Links are not followed here, for they may form a loop.
-			if info, missing := os.Lstat(child); missing == nil && info.IsDir() {
-				err = f.match(child, steps, withPair(pairs, path, name))
+		for folder := filepath.Dir(path); !seen[folder]; folder = filepath.Dir(folder) {
+			seen[folder] = true
+			if kind := lakeAt(folder); kind != "" {
+				return &fault.Input{File: folder, Cause: "this is " + kind + " table, whose folder also holds deleted rows", Remedy: "export it as plain Parquet"}
 			}
-		case ok:
-			err = f.match(child, steps[1:], withPair(pairs, path, name))
 		}
 	}
-	return err
+	return nil
 }
 
-func isFolder(path string) bool {
-	info, err := os.Stat(path)
-	return err == nil && info.IsDir()
-}
-
-// withPair adds the column that a subfolder's name supplies, if any.
-func withPair(pairs []pair, folder, name string) []pair {
-	key, value, ok := strings.Cut(name, "=")
-	if !ok || !isFolder(filepath.Join(folder, name)) {
-		return pairs
-	}
-	unescape := func(text string) string {
-		if plain, err := url.PathUnescape(text); err == nil {
-			return plain
+func lakeAt(folder string) string {
+	for _, lake := range []struct{ mark, kind string }{{"_delta_log", "a Delta"}, {".hoodie", "a Hudi"}} {
+		if _, err := os.Stat(filepath.Join(folder, lake.mark)); err == nil {
+			return lake.kind
 		}
-		return text
 	}
-	if value == "__HIVE_DEFAULT_PARTITION__" || value == "NULL" {
-		value = ""
+	entries, _ := os.ReadDir(filepath.Join(folder, "metadata")) // Most folders have none.
+	if slices.ContainsFunc(entries, func(e os.DirEntry) bool { return strings.Contains(e.Name(), ".metadata.json") }) {
+		return "an Iceberg"
 	}
-	return append(slices.Clip(pairs), pair{unescape(key), unescape(value)})
+	return ""
 }

@@ -2,7 +2,6 @@ package table
 
 import (
 	"bytes"
-	"cmp"
 	"hash/maphash"
 	"math"
 	"slices"
@@ -115,7 +114,7 @@ func (x *identifiers) known(w *row, slot int) (int, error) {
 
 // sorted returns the numbers in the natural order of their texts.
 func (t *texts) sorted() []int32 {
-	return sortedNumbers(t.len(), func(a, b int32) int { return natural(t.bytes(int(a)), t.bytes(int(b))) })
+	return sortedNumbers(t.len(), func(a, b int32) int { return cell.Natural(t.bytes(int(a)), t.bytes(int(b))) })
 }
 
 func sortedNumbers(count int, compare func(a, b int32) int) []int32 {
@@ -125,26 +124,4 @@ func sortedNumbers(count int, compare func(a, b int32) int) []int32 {
 	}
 	slices.SortFunc(order, compare)
 	return order
-}
-
-// natural compares runs of digits by their length first, which puts s2 before s10.
-func natural(a, b []byte) int {
-	for len(a) > 0 && len(b) > 0 {
-		m, n := leadingDigits(a), leadingDigits(b)
-		if m == 0 || n == 0 {
-			m, n = 1, 1
-		}
-		if c := cmp.Or(cmp.Compare(m, n), bytes.Compare(a[:m], b[:n])); c != 0 {
-			return c
-		}
-		a, b = a[m:], b[n:]
-	}
-	return cmp.Compare(len(a), len(b))
-}
-
-func leadingDigits(text []byte) (n int) {
-	for n < len(text) && text[n]-'0' <= 9 {
-		n++
-	}
-	return n
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/assemble"
 	"github.com/phedge/phedge/internal/input/cell"
 )
@@ -168,7 +169,7 @@ func (f *forest) cycle(k int32) error {
 	for p := f.parents[k]; p != k; p = f.parents[p] {
 		members = append(members, p)
 	}
-	k = slices.MinFunc(members, func(a, b int32) int { return natural(f.ids.bytes(int(a)), f.ids.bytes(int(b))) })
+	k = slices.MinFunc(members, func(a, b int32) int { return cell.Natural(f.ids.bytes(int(a)), f.ids.bytes(int(b))) })
 	return f.blameIdentifier(f.ids.at(int(k)), "give each node a parent in the stage before it, and the root none",
 		"the tree has a cycle of length %d: node %s, with the parent %s, is its own ancestor", len(members), f.quoteNode(int(k)), f.quoteNode(int(f.parents[k])))
 }
@@ -183,8 +184,8 @@ func (f *forest) checkShape(shape *assemble.Shape, order []int32) error {
 			Remedy: "check `stages` or `stage_pattern`; the root is the first stage",
 		}
 	}
-	if len(shape.Short) > 0 {
-		f.warn("%d branches, such as that of node %s, end before the last stage; they go on with the model's own values",
+	if len(shape.Short) > 0 && !f.excusesBlanks() {
+		f.warn(warning.UnsetValues, "%d branches, such as that of node %s, end before the last stage; they go on with the model's own values; "+setMissing,
 			len(shape.Short), f.quoteNode(int(shape.Short[0])))
 	}
 	return nil

@@ -10,23 +10,29 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/internal/input/listing"
 	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/internal/parquetfile"
 	"github.com/phedge/phedge/io/table/internal/csvfile"
+	"github.com/phedge/phedge/io/table/internal/workbook"
 )
 
 // part is one file of a table. It is open only during a scan, for a table may
 // have more parts than a process may have open files.
 type part struct {
-	found
+	listing.File
 	info fs.FileInfo
-	// text is nil for a Parquet file, which alone has rows and metadata.
+	// text and sheet are nil for a Parquet file, which alone has rows, metadata and an index.
 	text     *csvfile.File
+	sheet    *workbook.Sheet
+	index    *rangeIndex
 	rows     int64
 	metadata string
 	// names lists the file's own columns and then those of its folders.
 	names  []string
 	nested []string
+	// exact and folded find names, while the columns are chosen.
+	exact, folded map[string][]int
 	// indices gives each slot's index in names, or absent.
 	indices []int
 	// mark is 0 until a number depends on it, and evidence says what settled it.
@@ -40,12 +46,12 @@ func (r *reader) openParts() error {
 	if err != nil {
 		return err
 	}
-	rows := int64(0)
+	rows, wanted := int64(0), r.wanted()
 	for _, file := range files {
 		if r.ctx.Err() != nil {
 			return r.ctx.Err()
 		}
-		p, err := openPart(file, r.wantedNames())
+		p, err := openPart(file, r.src.Sheet, wanted)
 		if err != nil {
 			return err
 		}
@@ -61,6 +67,9 @@ func (r *reader) openParts() error {
 	if err := limits.CheckRows("", rows); err != nil {
 		return err
 	}
+	if err := r.binder.expand(); err != nil {
+		return err
+	}
 	if err := r.chooseLayout(); err != nil {
 		return err
 	}
@@ -70,13 +79,19 @@ func (r *reader) openParts() error {
 	return nil
 }
 
-func openPart(file found, wanted []string) (p *part, err error) {
-	p = &part{found: file}
-	p.info, err = os.Stat(p.path)
+func openPart(file listing.File, sheet string, wanted func(string) bool) (p *part, err error) {
+	p = &part{File: file}
+	p.info, err = os.Stat(p.Path)
 	switch {
 	case err == nil && !p.info.Mode().IsRegular():
-		return nil, &fault.Input{File: p.path, Cause: "this is a pipe or a device, but a table is read more than once", Remedy: "write it to a file first"}
-	case err == nil && hasParquetMagic(p.path):
+		return nil, &fault.Input{File: p.Path, Cause: "this is a pipe or a device, but a table is read more than once", Remedy: "write it to a file first"}
+	case err == nil && workbook.Is(p.Path):
+		if p.sheet, err = workbook.Open(p.Path, sheet, wanted); err == nil {
+			p.names = slices.Clone(p.sheet.Names)
+		}
+	case err == nil && sheet != "":
+		return nil, &fault.Input{File: p.Path, Cause: "`scenarios.sheet` is given, but this is not an .xlsx workbook", Remedy: "remove the key"}
+	case err == nil && hasParquetMagic(p.Path):
 		err = p.withParquet(func(f *parquetfile.File) error {
 			for k, name := range f.Names {
 				if !f.Flat(k) {
@@ -85,17 +100,20 @@ func openPart(file found, wanted []string) (p *part, err error) {
 			}
 			p.names, p.rows = f.Names, f.Rows
 			p.metadata, _ = f.Lookup(metadataKey)
+			if p.index = pandasIndex(f); p.index != nil {
+				p.names = append(slices.Clip(p.names), p.index.Name)
+			}
 			return nil
 		})
-	case err != nil || isParquetName(p.path):
-		return nil, unreadable(p.path)
+	case err != nil || parquetName.MatchString(p.Path):
+		return nil, unreadable(p.Path)
 	default:
-		if p.text, err = csvfile.Open(p.path, wanted); err == nil {
+		if p.text, err = csvfile.Open(p.Path, wanted); err == nil {
 			p.names = slices.Clone(p.text.Names)
 		}
 	}
-	for _, pair := range p.pairs {
-		p.names = append(p.names, pair.key)
+	for _, pair := range p.Pairs {
+		p.names = append(p.names, pair.Key)
 	}
 	return p, err
 }
@@ -120,16 +138,16 @@ func hasParquetMagic(path string) bool {
 	var head [4]byte
 	_, err = io.ReadFull(file, head[:])
 	// A text file's header may begin with PARENT.
-	return err == nil && (string(head[:]) == parquetfile.Magic || string(head[:]) == parquetfile.EncryptedMagic && isParquetName(path))
+	return err == nil && (string(head[:]) == parquetfile.Magic || string(head[:]) == parquetfile.EncryptedMagic && parquetName.MatchString(path))
 }
 
 func (p *part) withParquet(use func(*parquetfile.File) error) error {
-	file, err := os.Open(p.path)
+	file, err := os.Open(p.Path)
 	if err != nil {
 		return err
 	}
 	defer func() { _ = file.Close() }() // Nothing was written.
-	f, err := parquetfile.Open(file, p.info.Size(), p.path)
+	f, err := parquetfile.Open(file, p.info.Size(), p.Path)
 	if err != nil {
 		return err
 	}
@@ -138,19 +156,26 @@ func (p *part) withParquet(use func(*parquetfile.File) error) error {
 
 // scan sets cells to each row in turn, but for the slots to skip, and calls visit with its place.
 func (p *part) scan(cells []cell.Cell, skip []int, visit func(at int) error) error {
-	own, indices := len(p.names)-len(p.pairs), slices.Clone(p.indices)
+	own, indices := len(p.names)-len(p.Pairs), slices.Clone(p.indices)
 	for slot, index := range indices {
-		if cells[slot] = (cell.Cell{}); index >= own && p.pairs[index-own].value != "" {
-			cells[slot] = cell.Cell{Kind: cell.Text, Text: p.pairs[index-own].value}
+		if cells[slot] = (cell.Cell{}); index >= own && p.Pairs[index-own].Value != "" {
+			cells[slot] = cell.Cell{Kind: cell.Text, Text: p.Pairs[index-own].Value}
 		}
 		if index >= own || slices.Contains(skip, slot) {
 			indices[slot] = absent
 		}
 	}
 	var err error
-	if p.text != nil {
+	switch {
+	case p.sheet != nil:
+		return p.sheet.Scan(indices, cells, visit)
+	case p.text != nil:
 		err = p.text.Scan(indices, cells, visit)
-	} else {
+	default:
+		if p.index != nil {
+			own--
+			visit = p.index.supply(own, indices, cells, visit)
+		}
 		err = p.withParquet(func(f *parquetfile.File) error {
 			if len(f.Names) != own {
 				return errChanged
@@ -158,7 +183,7 @@ func (p *part) scan(cells []cell.Cell, skip []int, visit func(at int) error) err
 			return f.Scan(indices, cells, visit)
 		})
 	}
-	if now, gone := os.Stat(p.path); !errors.Is(err, errStop) && (gone != nil || now.Size() != p.info.Size() || !now.ModTime().Equal(p.info.ModTime())) {
+	if now, gone := os.Stat(p.Path); !errors.Is(err, errStop) && (gone != nil || now.Size() != p.info.Size() || !now.ModTime().Equal(p.info.ModTime())) {
 		return errChanged
 	}
 	return err

@@ -6,6 +6,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/base/warning"
 )
 
 // grid is a table of paths. A step is one scenario in one stage, numbered
@@ -13,6 +14,9 @@ import (
 type grid struct {
 	*reader
 	scenarios scenarios
+	// named gives a scenario's name by its number of arrival.
+	named func(k int) string
+	steps locator
 	// order lists the scenarios' numbers of arrival, and rank is its inverse.
 	order, rank []int32
 	// labels holds the distinct values of the stage column, and stageOf their stages.
@@ -26,10 +30,16 @@ type grid struct {
 
 func (r *reader) readPaths() (*grown, error) {
 	g := &grid{reader: r, scenarios: scenarios{identifiers: newIdentifiers()}, labels: newIdentifiers()}
+	g.named, g.steps = g.scenarios.at, locator{locate: g.step, stageOf: g.stageOfStep}
 	if err := g.surveySteps(); err != nil {
 		return nil, err
 	}
-	if err := r.checkWeights(g.scenarios.weights, g.order, g.scenarios.at); err != nil {
+	return g.grow()
+}
+
+// grow makes the tree of surveyed steps.
+func (g *grid) grow() (*grown, error) {
+	if err := g.checkWeights(g.scenarios.weights, g.order, g.named); err != nil {
 		return nil, err
 	}
 	digests, err := g.digests()
@@ -37,7 +47,7 @@ func (r *reader) readPaths() (*grown, error) {
 		return nil, err
 	}
 	for s := range g.order {
-		if digests[s*r.stages()] != digests[0] {
+		if digests[s*g.stages()] != digests[0] {
 			return nil, g.disagreement(s)
 		}
 	}
@@ -79,11 +89,7 @@ func (g *grid) surveySteps() error {
 	if g.stageOf, err = g.stagesOf(g.labels.texts); err != nil {
 		return err
 	}
-	g.order, g.rank = g.scenarios.sorted(), make([]int32, g.scenarios.len())
-	for s, k := range g.order {
-		g.rank[k] = int32(s)
-	}
-	g.counts = make([]int, len(g.order)*g.stages())
+	g.arrange(g.scenarios.sorted())
 	seen := make([]bool, len(g.counts))
 	for label, stage := range g.stageOf {
 		for k, t := range tallies[label] {
@@ -95,27 +101,40 @@ func (g *grid) surveySteps() error {
 	return nil
 }
 
+// arrange puts the scenarios in this order.
+func (g *grid) arrange(order []int32) {
+	g.order, g.rank, g.counts = order, make([]int32, len(order)), make([]int, len(order)*g.stages())
+	for s, k := range order {
+		g.rank[k] = int32(s)
+	}
+}
+
 // checkSize applies the limit on nodes to the paths before they are merged.
 func (g *grid) checkSize(stages int) error {
 	if err := limits.CheckDepth("", stages); err != nil {
 		return err
 	}
-	return limits.CheckNodes("", float64(g.scenarios.len())*float64(stages-1))
+	return limits.CheckNodes("", float64(len(g.scenarios.weights))*float64(stages-1))
 }
 
 func (g *grid) warnOfGaps(seen []bool) {
 	// A table may leave the first stage to the model.
 	firstGiven := slices.Contains(g.stageOf, 0)
+	first, gaps := absent, 0
 	for step := range seen {
-		if stage := step % g.stages(); !seen[step] && (stage > 0 || firstGiven) {
-			g.warn("scenario %s has no row in stage %d; it keeps the model's own values there, as do any others like it",
-				g.quoteScenario(step/g.stages()), g.problem.StageLabel(stage))
-			return
+		if !seen[step] && (step%g.stages() > 0 || firstGiven) {
+			if gaps++; first == absent {
+				first = step
+			}
 		}
+	}
+	if gaps > 0 && !g.excusesBlanks() {
+		g.warn(warning.UnsetValues, "scenario %s has no row in stage %d; it keeps the model's own values there, as do any others like it (%d in all); add the rows, or "+setMissing,
+			g.quoteScenario(first/g.stages()), g.problem.StageLabel(first%g.stages()), gaps)
 	}
 }
 
-func (g *grid) quoteScenario(s int) string { return fault.Quote(g.scenarios.at(int(g.order[s]))) }
+func (g *grid) quoteScenario(s int) string { return fault.Quote(g.named(int(g.order[s]))) }
 
 // step returns a row's step.
 func (g *grid) step(w *row) (int, error) {
@@ -163,11 +182,15 @@ func (g *grid) merge(digests []digest) *grown {
 		slices.SortStableFunc(byNode, func(a, b int32) int { return int(through[a] - through[b]) })
 	}
 	if leaves := len(t.parents) - last; leaves < len(g.order) {
-		g.warn("scenarios that agree in every stage count as one, which leaves %d of the %d", leaves, len(g.order))
+		g.warn(warning.MergedScenarios, "scenarios that agree in every stage count as one, which leaves %d of the %d; if they should differ, check that every uncertain column is bound", leaves, len(g.order))
 	}
 	condition(t.parents, t.conditional)
-	t.name = pathNames(g.scenarios.texts, g.order, speakers, g.problem.StageLabels)
+	t.name = pathNames(g.named, g.order, speakers, g.problem.StageLabels)
 	g.counts = nil
+	if t.locate = g.steps.locate; g.steps.across != nil {
+		t.across = func(s, stage int) int { return int(nodeOf[s*stages+stage]) }
+		return t
+	}
 	t.locate = func(w *row) (int, error) {
 		step, err := g.step(w)
 		return int(nodeOf[step]), err
@@ -176,10 +199,10 @@ func (g *grid) merge(digests []digest) *grown {
 }
 
 // pathNames names a leaf after its scenario, and an inner node scenario@label.
-func pathNames(ids *texts, order, speakers []int32, labels []int64) func(int) string {
+func pathNames(named func(int) string, order, speakers []int32, labels []int64) func(int) string {
 	return func(node int) string {
 		step := int(speakers[node])
-		name := ids.at(int(order[step/len(labels)]))
+		name := named(int(order[step/len(labels)]))
 		switch stage := step % len(labels); stage {
 		case 0:
 			return rootName

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
 )
 
 const (
@@ -62,7 +63,7 @@ func (r *reader) judgeSum(of string, sum, due float64) *fault.Input {
 	case off > slack:
 		return &fault.Input{Cause: fmt.Sprintf("%s, not %.6g", cause, due), Remedy: "make them add up, and check that no rows are missing"}
 	case off > noise:
-		r.warn("%s; they are rescaled to %.6g", cause, due)
+		r.warn(warning.RescaledProbabilities, "%s; they are rescaled to %.6g, so check that no rows are missing, or give more digits", cause, due)
 	}
 	return nil
 }

@@ -13,6 +13,8 @@ import (
 
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/base/warning"
+	"github.com/phedge/phedge/internal/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/table"
@@ -67,7 +69,7 @@ func TestLayoutsRowOrdersAndProcessesAgree(t *testing.T) {
 				source := table.Source{
 					File: save(t, folder, "t.csv", strings.Join(rows, "\n")), Bind: append(demand[:1:1], table.Binding{Column: "fee", Cost: "buy_{before}"}),
 				}
-				private.Set(&source, among)
+				private.Set(&source, &intake.Session{Among: among, Warn: func(warning.Code, string) {}})
 				return must(table.Read(t.Context(), want.Model, want.Stages, labels, source))
 			}
 			whole := read(parallel.Alone{})

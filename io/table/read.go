@@ -1,14 +1,14 @@
-// Package table reads and writes scenario tables: one table, in Parquet or
-// delimited text, that holds a scenario tree and its changes to a model.
+// Package table reads and writes scenario tables: one table, in Parquet,
+// delimited text or a workbook, that holds a scenario tree and its changes to a model.
 //
 // The columns tell the layout. A fan has two stages and optional columns
 // scenario and probability. Paths add a column stage, and scenarios share a node
-// for as long as their values agree. Nodes have the columns node, parent and
+// for as long as their values agree. So they do without that column in a model of
+// more stages, where each value's place tells its stage. Nodes have the columns node, parent and
 // probability. The order of the rows never matters.
 package table
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"slices"
@@ -17,6 +17,8 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/base/warning"
+	"github.com/phedge/phedge/internal/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
@@ -24,9 +26,11 @@ import (
 
 // Source says where a table is and what its columns mean.
 type Source struct {
-	// File is a Parquet or CSV file, a glob, or a folder of parts, whose
-	// subfolders named key=value supply columns.
-	File    string
+	// File is a Parquet file, a CSV file or an Excel workbook, or a glob or a folder
+	// of parts, whose subfolders named key=value supply columns.
+	File string
+	// Sheet names a workbook's sheet. By default it must have only one with content.
+	Sheet   string
 	Columns Columns
 	// Bind copies columns into the model. Without it the table lists its
 	// changes itself, in the columns kind, row, variable and value.
@@ -41,11 +45,11 @@ type Source struct {
 	// rescaling probabilities.
 	Warn func(message string)
 
-	communicator
+	session
 }
 
-// communicator tells which share of the nodes to keep, in a run on several processes.
-type communicator = private.Field[parallel.Communicator]
+// session is nil unless the command reads the table.
+type session = private.Field[*intake.Session]
 
 // Columns holds a table's own names for the columns that give the tree. The
 // default of each is the field's name.
@@ -58,10 +62,19 @@ type Columns struct {
 // Upper bound of a variable. In these names, {stage} stands for the row's stage
 // label and {name} for its value in the column name. A null changes nothing.
 type Binding struct {
+	// Column may hold a {name} too. It then matches part of a header, which is what
+	// it stands for in the names, and the entry binds every column that fits.
 	Column string
 	// Scale multiplies the column's values. The default is 1.
 	Scale                                  float64
 	Row, Variable, RHS, Cost, Lower, Upper string
+	// Add adds the value to the model's number instead of replacing it.
+	Add bool
+	// Missing, if not nil, stands for a null and for a row that a scenario lacks.
+	// Otherwise the model's number stays there. KeepModel says that this is meant, so
+	// that a stage without rows gets no warning.
+	Missing   *float64
+	KeepModel bool
 }
 
 // Decimal is a decimal mark.
@@ -85,7 +98,10 @@ func (d Decimal) String() string { return enum.Name("Decimal", d, "auto", "point
 // are numbered in the natural order of their identifiers. In a run on several
 // processes, each keeps the data of its own nodes only.
 func Read(ctx context.Context, m *model.Model, stages []int, labels []int64, src Source) (*scenario.Problem, error) {
-	r := &reader{ctx: ctx, src: src, cluster: cmp.Or[parallel.Communicator](private.Get(src.communicator), parallel.Alone{})}
+	r := &reader{ctx: ctx, src: src, session: private.Get(src.session), cluster: parallel.Alone{}, slots: make(map[string]int), warned: make(map[warning.Code]bool)}
+	if r.session != nil {
+		r.cluster = r.session.Among
+	}
 	err := r.start(m, stages, labels)
 	if err == nil {
 		err = r.read()
@@ -145,6 +161,8 @@ func (r *reader) read() (err error) {
 	switch r.layout {
 	case fan:
 		g, err = r.readFan()
+	case wide:
+		g, err = r.readWide()
 	case paths:
 		g, err = r.readPaths()
 	case nodes:

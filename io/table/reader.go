@@ -8,7 +8,9 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/internal/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/scenario"
 )
@@ -17,6 +19,7 @@ import (
 type reader struct {
 	ctx     context.Context
 	src     Source
+	session *intake.Session
 	cluster parallel.Communicator
 	problem *scenario.Problem
 	binder  *binder
@@ -24,10 +27,14 @@ type reader struct {
 
 	// counted reports that the identifiers have been counted ahead.
 	counted bool
+	// rows and values count those of the table, and warned has the warnings given.
+	rows, values int
+	warned       map[warning.Code]bool
 
 	layout layout
 	// columns are those in use. A slot is an index into them, and into a row's cells.
 	columns []column
+	slots   map[string]int
 	// The slots of the columns that give the tree may be absent. id is that of
 	// the scenario or the node, and name is in tables from Write alone.
 	id, parent, probability, stage, name int
@@ -42,8 +49,17 @@ type grown struct {
 	name        func(node int) string
 	// room counts the values of each node.
 	room []int
+	locator
+}
+
+// locator finds the node of a value, or whatever stands for one.
+type locator struct {
 	// locate returns a row's node, or absent if other rows give the same values.
-	locate func(*row) (int, error)
+	locate  func(*row) (int, error)
+	stageOf func(node int) int
+	// across is nil unless a row spans the stages. Then locate returns the row's
+	// scenario, and across gives that scenario's node in a stage, or absent.
+	across func(scenario, stage int) int
 }
 
 var (
@@ -89,6 +105,9 @@ func (r *reader) survey(withNames bool, visit func(w *row, values int) error) er
 		}
 	}
 	used := make([]bool, len(r.binder.bindings))
+	for k, bound := range r.binder.bindings {
+		used[k] = bound.entry.excusesBlanks()
+	}
 	err := r.scan(func(w *row) error {
 		values := 0
 		for k := range used {
@@ -97,10 +116,11 @@ func (r *reader) survey(withNames bool, visit func(w *row, values int) error) er
 				values++
 			}
 		}
+		r.rows, r.values = r.rows+1, r.values+values
 		return visit(w, values)
 	}, skip...)
 	if k := slices.Index(used, false); err == nil && k >= 0 && len(r.src.Bind) > 0 {
-		r.warn("column %s is empty in every row, so it changes nothing", r.quote(r.binder.bindings[k].slot))
+		r.warn(warning.UnusedColumn, "column %s is empty in every row, so it changes nothing; fill it, or give its entry `missing`", r.quote(r.binder.bindings[k].slot))
 	}
 	return err
 }
@@ -124,9 +144,13 @@ func (r *reader) blameIdentifier(id, remedy, cause string, args ...any) error {
 	return r.blame(&fault.Input{Cause: fmt.Sprintf(cause, args...), Remedy: remedy}, func(w *row) bool { return w.cells[r.id].String() == id })
 }
 
-func (r *reader) warn(format string, args ...any) {
-	if r.src.Warn != nil {
-		r.src.Warn(r.src.File + ": " + fmt.Sprintf(format, args...))
+func (r *reader) warn(code warning.Code, format string, args ...any) {
+	r.warned[code] = true
+	switch message := r.src.File + ": " + fmt.Sprintf(format, args...); {
+	case r.session != nil:
+		r.session.Warn(code, message)
+	case r.src.Warn != nil:
+		r.src.Warn(message)
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/cell"
 )
 
@@ -15,16 +16,19 @@ import (
 type row struct {
 	reader *reader
 	part   *part
-	// at is the line of a text file or the row of a Parquet file, and index
+	// at is the line of a text file or the row of any other, and index
 	// counts the rows of the whole table from 0.
 	at, index int
 	cells     []cell.Cell
 }
 
 func (w *row) fault(remedy, cause string, args ...any) error {
-	input := &fault.Input{File: w.part.path, Line: w.at, Cause: fmt.Sprintf(cause, args...), Remedy: remedy}
+	input := &fault.Input{File: w.part.Path, Line: w.at, Cause: fmt.Sprintf(cause, args...), Remedy: remedy}
 	if w.part.text == nil {
 		input.Line, input.Place = 0, "row "+strconv.Itoa(w.at)
+	}
+	if w.part.sheet != nil {
+		input.Place = w.part.sheet.Row(w.at)
 	}
 	return input
 }
@@ -136,7 +140,7 @@ func (w *row) settleMark(slot int) error {
 		return w.fault(setDecimal, "numbers like %s are ambiguous: nothing in the file tells a decimal mark from a separator of thousands", fault.Quote(text))
 	}
 	if delimiter != ',' {
-		r.warn("numbers like %s are read with a decimal point; to say so or otherwise, %s", fault.Quote(text), setDecimal)
+		r.warn(warning.AssumedReading, "numbers like %s are read with a decimal point; to say so or otherwise, %s", fault.Quote(text), setDecimal)
 	}
 	p.mark, p.evidence = cell.Point, fault.Quote(text)
 	return nil

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/cell"
 )
 
@@ -86,7 +87,7 @@ func (r *reader) datedStages(values *texts) (stages []int, err error) {
 		}
 	}
 	if caveat != "" {
-		r.warn("the dates in column %s %s", r.quote(r.stage), caveat)
+		r.warn(warning.AssumedReading, "the dates in column %s %s; to be sure, give the stage labels instead", r.quote(r.stage), caveat)
 	}
 	return stages, nil
 }

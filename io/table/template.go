@@ -2,7 +2,6 @@ package table
 
 import (
 	"strconv"
-	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/cell"
@@ -14,6 +13,8 @@ type catalogue struct {
 	noun    string
 	names   []string
 	indices map[string]int
+	// folded is made when a header first spells a name in another way.
+	folded map[string]int
 	// other has the variables for the rows and the rows for the variables, and
 	// keys says how one of this catalogue's own is bound.
 	other *catalogue
@@ -61,6 +62,20 @@ func (c *catalogue) find(name string) (int, *fault.Input) {
 	}
 }
 
+// respell returns the name that is meant: itself, or the only one that differs as headers may.
+func (c *catalogue) respell(name string) (string, bool) {
+	if _, ok := c.indices[name]; ok {
+		return name, true
+	}
+	if c.folded == nil {
+		c.folded = newCatalogue(c.noun, len(c.names), func(k int) string { return cell.Fold(c.names[k]) }).indices
+	}
+	if k, ok := c.folded[cell.Fold(name)]; ok && k != repeated {
+		return c.names[k], true
+	}
+	return name, false
+}
+
 // nearest allows for the decoration that Pyomo puts around a row's name.
 func (c *catalogue) nearest(name string) (string, bool) {
 	for _, prefix := range []string{"c_e_", "c_l_", "c_u_"} {
@@ -82,29 +97,40 @@ type template struct {
 
 const stageGap = -2
 
-func (r *reader) newTemplate(text string, in *catalogue) *template {
-	t := &template{in: in}
-	// A name that the model has is never a template, whatever braces it holds.
-	for _, literal := in.indices[text]; !literal; {
-		before, rest, _ := strings.Cut(text, "{")
-		name, after, ok := strings.Cut(rest, "}")
-		if !ok {
-			break
-		}
-		gap, own := stageGap, r.src.Columns.withDefaults()
-		switch name = strings.TrimSpace(name); name {
-		case "scenario":
-			name = own.Scenario
-		case "parent":
-			name = own.Parent
-		}
-		if name != "stage" {
+// outline parses a name of the catalogue's kind. One that the model has is never a
+// template, whatever braces it holds.
+func (c *catalogue) outline(text string) outline {
+	if _, literal := c.indices[text]; literal && text != "" {
+		return outline{literals: []string{text}}
+	}
+	return parseOutline(text)
+}
+
+// newTemplate enters the columns that fill an outline's gaps. It returns nil for no name.
+func (r *reader) newTemplate(o outline, in *catalogue) *template {
+	if o.literals == nil {
+		return nil
+	}
+	t := &template{in: in, literals: o.literals}
+	for _, name := range o.gaps {
+		gap := stageGap
+		if name = r.gapColumn(name); name != "stage" {
 			gap = r.use(column{name: name, remedy: "correct the name in braces in `scenarios.bind`"})
 		}
-		t.literals, t.gaps, text = append(t.literals, before), append(t.gaps, gap), after
+		t.gaps = append(t.gaps, gap)
 	}
-	t.literals = append(t.literals, text)
 	return t
+}
+
+// gapColumn returns the column that a name in braces stands for.
+func (r *reader) gapColumn(name string) string {
+	switch own := r.src.Columns.withDefaults(); name {
+	case "scenario":
+		return own.Scenario
+	case "parent":
+		return own.Parent
+	}
+	return name
 }
 
 // find returns the row or variable that a template names for a row of the table. A nil template gives 0.

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"slices"
 
+	"github.com/phedge/phedge/internal/app/late"
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/io/results"
@@ -56,7 +57,9 @@ func (plan *Plan) vector(p *scenario.Problem) ([]float64, error) {
 		if !ok && p.Stages[j] == 0 {
 			return nil, &fault.Input{File: plan.File, Cause: "the plan has no value for the first-stage variable " + fault.Quote(v.Name), Remedy: remedy}
 		}
-		x[j], stages[v.Name] = value, p.Stages[j]
+		if x[j] = value; !late.Hidden(v.Name) {
+			stages[v.Name] = p.Stages[j]
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(plan.Values)) {
 		switch stage, ok := stages[name]; {

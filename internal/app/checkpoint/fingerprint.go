@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/input/listing"
 )
 
 // Fingerprint identifies what a solve's iterates depend on: it maps the name
@@ -36,12 +37,24 @@ func NewFingerprint(settings, paths map[string]string) (Fingerprint, error) {
 	return f, nil
 }
 
+// AddFiles digests the contents of some files, and their names below a folder.
+func (f Fingerprint) AddFiles(name, folder string, paths []string) error {
+	hash := sha256.New()
+	for _, path := range paths {
+		if err := digestTree(hash, folder, path, 0); err != nil {
+			return err
+		}
+	}
+	f[name] = fmt.Sprintf("%x", hash.Sum(nil))
+	return nil
+}
+
 // digestGlob ignores where the files lie, except for the names below a folder or
 // a glob's fixed part, which can supply a table's columns.
 func digestGlob(hash io.Writer, path string) error {
 	base, matches := path, []string{path}
 	if _, err := os.Stat(path); err != nil {
-		if matches, _ = filepath.Glob(path); len(matches) == 0 {
+		if matches = glob(path); len(matches) == 0 {
 			return err
 		}
 		for strings.ContainsAny(base, "*?[") {
@@ -54,6 +67,19 @@ func digestGlob(hash io.Writer, path string) error {
 		}
 	}
 	return nil
+}
+
+// glob returns the matches of a pattern that has been read, and so is valid.
+func glob(pattern string) (matches []string) {
+	if !strings.Contains(pattern, "**") {
+		matches, _ = filepath.Glob(pattern)
+		return matches
+	}
+	files, _, _ := listing.Find(pattern)
+	for _, file := range files {
+		matches = append(matches, file.Path)
+	}
+	return matches
 }
 
 // deepestFolder stops a walk that a link has led in a circle.

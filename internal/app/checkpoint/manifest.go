@@ -78,7 +78,7 @@ func decodeManifest(file string, text []byte) (*manifest, error) {
 	return &m, nil
 }
 
-const afresh = "run without --resume to start afresh"
+const afresh = "run without --resume to start afresh, or with --resume-or-restart"
 
 func damaged(file, how string) error {
 	return &fault.Input{File: file, Cause: "the checkpoint is damaged: " + how, Remedy: afresh}

@@ -31,6 +31,7 @@ var (
 	solvers       = []decomposition.Solver{decomposition.AutomaticSolver, decomposition.ActiveSet, decomposition.InteriorPoint}
 	accelerations = []splitting.Acceleration{splitting.Anderson, splitting.Halpern, splitting.NoAcceleration}
 	analyses      = []Analysis{EVPI, VSS}
+	tableFormats  = []TableFormat{CSV, XLSX}
 )
 
 // Method returns the name of the method: the one chosen, or the problem's default.
@@ -54,6 +55,18 @@ const (
 
 // String returns the name that a config gives the analysis.
 func (a Analysis) String() string { return enum.Name("Analysis", a, "evpi", "vss") }
+
+// TableFormat is a further format of the result tables.
+type TableFormat int
+
+// The formats.
+const (
+	CSV TableFormat = iota
+	XLSX
+)
+
+// String returns the name that a config gives the format, which is also its files' extension.
+func (f TableFormat) String() string { return enum.Name("TableFormat", f, "csv", "xlsx") }
 
 // choice reads one of the options, by the name that it prints.
 func choice[T fmt.Stringer](dst *T, options []T) rule {

@@ -30,7 +30,9 @@ type Config struct {
 	Stages       [][]string
 	StagePattern []string
 	Scenarios    table.Source
-	SMPS         smps.Files
+	// Models is the folder or glob of a model for each scenario.
+	Models string
+	SMPS   smps.Files
 	// Sample has no counts unless one is asked for.
 	Sample        scenario.Sample
 	Blocks        Blocks
@@ -43,10 +45,12 @@ type Config struct {
 	Settings decomposition.Settings
 
 	Output          string
+	Tables          []TableFormat
+	Title           string
 	CheckpointEvery time.Duration
 
-	// Resume, JSON and Quiet come from flags and variables only.
-	Resume, JSON, Quiet bool
+	// These come from flags and variables only. ResumeOrRestart implies Resume.
+	Resume, ResumeOrRestart, Strict, JSON, Quiet bool
 
 	// given has the values that were read, by key, and stated those that would
 	// have been without the variables.
@@ -97,6 +101,7 @@ func parse(r io.Reader, path string, flags []Flag) (*Config, error) {
 			return nil, err
 		}
 	}
+	c.Resume = c.Resume || c.ResumeOrRestart
 	return c, c.validate()
 }
 

@@ -9,7 +9,8 @@ import (
 	"github.com/phedge/phedge/splitting"
 )
 
-// Files returns the input files, folders and globs under their keys.
+// Files returns the input files, folders and globs under their keys. Which files
+// `scenarios.models` comes to is known only once they are read.
 func (c *Config) Files() map[string]string {
 	files := map[string]string{
 		"model": c.Model, "scenarios.file": c.Scenarios.File, "blocks.file": c.Blocks.File,
@@ -36,9 +37,17 @@ func (c *Config) Identity() map[string]string {
 	add("stage_pattern", c.Has("stage_pattern"), c.StagePattern)
 	add("scenarios.columns", c.Has("scenarios.columns"), c.Scenarios.Columns)
 	add("scenarios.decimal", c.Scenarios.Decimal != table.DetectDecimal, c.Scenarios.Decimal)
+	add("scenarios.sheet", c.Has("scenarios.sheet"), c.Scenarios.Sheet)
 	var bind []string
 	for _, b := range c.Scenarios.Bind {
-		bind = append(bind, fmt.Sprintf("%g %q", b.Scale, []string{b.Column, b.Row, b.Variable, b.RHS, b.Cost, b.Lower, b.Upper}))
+		text := fmt.Sprintf("%g %q", b.Scale, []string{b.Column, b.Row, b.Variable, b.RHS, b.Cost, b.Lower, b.Upper})
+		if b.Add {
+			text += " add"
+		}
+		if b.Missing != nil {
+			text += fmt.Sprint(" missing ", *b.Missing)
+		}
+		bind = append(bind, text)
 	}
 	add("scenarios.bind", bind != nil, bind)
 	add("sample.count", c.Has("sample"), c.Sample.Count)

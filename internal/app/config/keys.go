@@ -26,7 +26,7 @@ func (c *Config) problemKeys() []key {
 		{"stages", list(&c.Stages, `one list of patterns per stage, such as [["build(*)"], ["*"]]`, stage),
 			"One list of variable name patterns per stage. The first match wins, and * is the only wildcard."},
 		{"stage_pattern", patterns(&c.StagePattern), "Instead of stages: patterns in which {stage} matches a whole run of digits."},
-		{"scenarios", source(&c.Scenarios), "The table of scenarios."},
+		{"scenarios", source(&c.Scenarios, &c.Models), "The table of scenarios, or a model for each."},
 		{"smps", object(
 			key{"core", path(&c.SMPS.Core), "The core file."},
 			key{"time", path(&c.SMPS.Time), "The time file."},
@@ -86,13 +86,19 @@ func (c *Config) solveKeys() []key {
 		{"time_limit", duration(&s.TimeLimit), "A duration such as 90s or 2h, or seconds. The default is none."},
 		{"workers", count(&s.Workers, mostWorkers), "The default is all cores. The result does not depend on it."},
 		{"output", path(&c.Output), "The folder for the results. Without it only the summary is printed."},
+		{"tables", oneOrMore(&c.Tables, "any of [csv, xlsx]", func(f *TableFormat) rule { return choice(f, tableFormats) }).orEmpty(),
+			"The result tables again, in these formats beside Parquet."},
+		{"title", text(&c.Title), "The report's title. The default is the config's folder and name."},
 		{"checkpoint_every", duration(&c.CheckpointEvery), "The time between checkpoints in the output folder. The default is 1m."},
 	}
 }
 
 // switches are read like keys, but no file has them.
 func (c *Config) switches() []key {
-	return []key{{name: "resume", rule: boolean(&c.Resume)}, {name: "json", rule: boolean(&c.JSON)}, {name: "quiet", rule: boolean(&c.Quiet)}}
+	return []key{
+		{name: "resume", rule: boolean(&c.Resume)}, {name: "resume_or_restart", rule: boolean(&c.ResumeOrRestart)},
+		{name: "strict", rule: boolean(&c.Strict)}, {name: "json", rule: boolean(&c.JSON)}, {name: "quiet", rule: boolean(&c.Quiet)},
+	}
 }
 
 func bundles(dst *int) rule {

@@ -16,7 +16,7 @@ const variablePrefix = "PHEDGE_"
 // variables lists the keys that a variable can set.
 var variables = []string{
 	"absolute_tolerance", "acceleration", "relaxation", "cuts", "checkpoint_every", "relax_integers",
-	"method", "solver", "tolerance", "max_iterations", "time_limit", "workers", "output", "resume", "json", "quiet",
+	"method", "solver", "tolerance", "max_iterations", "time_limit", "workers", "output", "resume", "resume_or_restart", "strict", "json", "quiet",
 }
 
 func variableName(key string) string { return variablePrefix + strings.ToUpper(key) }

@@ -2,6 +2,7 @@ package config
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/phedge/phedge/io/table"
 )
@@ -9,9 +10,11 @@ import (
 var decimals = []table.Decimal{table.DetectDecimal, table.DecimalPoint, table.DecimalComma}
 
 // source is the rule for the key scenarios.
-func source(t *table.Source) rule {
+func source(t *table.Source, models *string) rule {
 	return object(
-		key{"file", path(&t.File), "A Parquet or CSV file, a glob, or a folder of Parquet parts."},
+		key{"file", path(&t.File), "A Parquet, CSV or .xlsx file, a glob, or a folder of parts. With models, the table of probabilities."},
+		key{"models", path(models), "Instead of model and bind: a folder or glob of LP or MPS files, one whole model for each scenario."},
+		key{"sheet", text(&t.Sheet), "The sheet of an .xlsx table. The default is the only one."},
 		key{"columns", object(
 			key{"scenario", text(&t.Columns.Scenario), "The column of scenario identifiers."},
 			key{"probability", text(&t.Columns.Probability), "The column of probabilities."},
@@ -22,13 +25,15 @@ func source(t *table.Source) rule {
 		key{"decimal", choice(&t.Decimal, decimals), "The decimal mark of numbers in text. By default the numbers tell, and a file that could be read either way is refused."},
 		key{"bind", list(&t.Bind, "a list of entries such as `- {column: demand, rhs: supply}`", binding),
 			"Each entry copies a column into one place in the model. In the names, {stage} is the row's stage label and {name} its value in column name."},
-	).needing("file")
+	)
 }
 
 func binding(b *table.Binding) rule {
 	return object(
-		key{"column", text(&b.Column), "The column to copy."},
+		key{"column", text(&b.Column), "The column to copy. A {name} in it matches part of a header, so that one entry binds many columns."},
 		key{"scale", number(&b.Scale, "a number", schema{}), "A factor on the column's values."},
+		key{"add", boolean(&b.Add), "Add the value to the model's number instead of replacing it."},
+		key{"missing", missing(b), "The value where the table has a blank or no row: a number, or model to keep the model's without a warning."},
 		key{"row", text(&b.Row), "With variable: the row of a coefficient."},
 		key{"variable", text(&b.Variable), "With row: the variable of a coefficient."},
 		key{"rhs", text(&b.RHS), "The row whose right-hand side is set."},
@@ -36,6 +41,17 @@ func binding(b *table.Binding) rule {
 		key{"lower", text(&b.Lower), "The variable whose lower bound is set."},
 		key{"upper", text(&b.Upper), "The variable whose upper bound is set."},
 	).needing("column").then(func(v value) error { return checkBinding(b, v) })
+}
+
+func missing(b *table.Binding) rule {
+	described := schema{AnyOf: []schema{{Type: "number"}, {Type: "string", Enum: []string{"model"}}}}
+	return scalar("a number, or model to keep the model's value", described, func(text string) bool {
+		value, ok := parseNumber(text)
+		if b.KeepModel = strings.EqualFold(text, "model"); ok {
+			b.Missing = &value
+		}
+		return ok || b.KeepModel
+	})
 }
 
 // checkBinding checks that an entry of bind names a column and just one place.

@@ -31,6 +31,11 @@ var conflicts = []struct{ key, other, remedy string }{
 	{"stages", "smps", "the time file gives the stages: remove `stages`"},
 	{"stage_pattern", "smps", "the time file gives the stages: remove `stage_pattern`"},
 	{"scenarios", "smps", "the stoch file gives the scenarios: remove one of the two"},
+	{"model", "scenarios.models", "each scenario has its own model: remove one of the two"},
+	{"scenarios.bind", "scenarios.models", "the models hold all the numbers: remove `bind`"},
+	{"scenarios.columns.stage", "scenarios.models", "the table gives only scenarios and probabilities: remove the key"},
+	{"scenarios.columns.node", "scenarios.models", "the table gives only scenarios and probabilities: remove the key"},
+	{"scenarios.columns.parent", "scenarios.models", "the table gives only scenarios and probabilities: remove the key"},
 	{"stage_pattern", "stages", "keep one of the two"},
 	{"blocks", "scenarios", "a problem is split by scenarios or by blocks: remove one of the two"},
 	{"blocks", "smps", "a problem is split by scenarios or by blocks: remove one of the two"},
@@ -47,7 +52,15 @@ func (c *Config) validateProblem() error {
 			return c.Fault(x.key, "it conflicts with "+other.place, x.remedy)
 		}
 	}
+	for _, key := range []string{"scenarios.columns", "scenarios.sheet", "scenarios.decimal"} {
+		if c.Has(key) && c.Has("scenarios.models") && !c.Has("scenarios.file") {
+			return c.Fault(key, "it has no meaning without a table", "add `scenarios.file`, or remove the key")
+		}
+	}
 	switch {
+	case c.Has("scenarios.models"):
+	case c.Has("scenarios") && !c.Has("scenarios.file"):
+		return c.Fault("scenarios", "the key `file` is missing", "give file, or models for a model file for each scenario")
 	case !c.Has("model") && !c.Has("smps"):
 		return c.Fault("model", "the config names no model", "add `model: FILE`, or `smps: {core: FILE, time: FILE, stoch: FILE}`")
 	case c.Has("scenarios") && !c.Has("stages") && !c.Has("stage_pattern"):

@@ -9,8 +9,11 @@ import (
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/pattern"
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
+	"github.com/phedge/phedge/internal/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/dec"
+	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/io/smps"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
@@ -26,17 +29,52 @@ type Problem struct {
 	Partition *decomposition.Partition
 	// Relaxed counts the integer variables that were made continuous.
 	Relaxed int
+	// Warnings are those about the input. They are complete after [Problem.Review].
+	Warnings []results.Warning
+	// Models is nil unless each scenario has a model file.
+	Models *ModelFiles
+
+	// stated is the problem before its late data were restated, and before any sample.
+	stated  *scenario.Problem
+	session intake.Session
+	tell    func(string)
 }
+
+// Stated returns the problem in the terms of its files, with any late data where they
+// were given. It can be described and written out, but not solved.
+func (p *Problem) Stated() *scenario.Problem {
+	if p.stated == nil {
+		return p.Problem
+	}
+	stated := *p.stated
+	stated.Tree, stated.Data, stated.Risk = p.Tree, p.Data, p.Risk
+	return &stated
+}
+
+func (p *Problem) warn(code warning.Code, message string) {
+	p.Warnings = append(p.Warnings, results.Warning{Code: string(code), Message: message})
+	p.tell(message)
+}
+
+// assumed warns of a liberty that a reader of models or SMPS takes.
+func (p *Problem) assumed(message string) { p.warn(warning.AssumedReading, message) }
 
 // Read returns a config's problem, and tells warn of each liberty taken with it.
 // Among several processes, a table's data are those of this one alone.
 func Read(ctx context.Context, c *config.Config, among parallel.Communicator, warn func(string)) (*Problem, error) {
-	p := &Problem{Config: c}
+	p := &Problem{Config: c, Warnings: []results.Warning{}, tell: warn}
+	// Any node may be drawn into this process's share of a sample, so then it keeps them all.
+	if p.session = (intake.Session{Among: among, Warn: p.warn}); c.Has("sample") {
+		p.session.Among = parallel.Alone{}
+	}
 	var err error
-	if c.Has("smps") {
-		err = p.readSMPS(c, warn)
-	} else {
-		err = p.readModel(ctx, c, among, warn)
+	switch {
+	case c.Has("smps"):
+		err = p.readSMPS(c)
+	case c.Has("scenarios.models"):
+		err = p.readModels(ctx, c)
+	default:
+		err = p.readModel(ctx, c)
 	}
 	if err != nil {
 		return nil, err
@@ -45,8 +83,8 @@ func Read(ctx context.Context, c *config.Config, among parallel.Communicator, wa
 	return p, nil
 }
 
-func (p *Problem) readSMPS(c *config.Config, warn func(string)) (err error) {
-	options := smps.Options{Warn: warn}
+func (p *Problem) readSMPS(c *config.Config) (err error) {
+	options := smps.Options{Warn: p.assumed}
 	if c.Has("sample") {
 		options.Sample = &c.Sample
 	}
@@ -59,8 +97,8 @@ func (p *Problem) readSMPS(c *config.Config, warn func(string)) (err error) {
 	return p.admit(p.Model, c.SMPS.Core)
 }
 
-func (p *Problem) readModel(ctx context.Context, c *config.Config, among parallel.Communicator, warn func(string)) error {
-	m, err := readModelFile(c.Model)
+func (p *Problem) readModel(ctx context.Context, c *config.Config) error {
+	m, err := readModelFile(c.Model, p.assumed)
 	if err != nil {
 		return err
 	}
@@ -68,8 +106,7 @@ func (p *Problem) readModel(ctx context.Context, c *config.Config, among paralle
 		return err
 	}
 	if c.Has("scenarios") {
-		p.Problem, err = readScenarios(ctx, c, m, among, warn)
-		return err
+		return p.readTable(ctx, c, m)
 	}
 	if p.Problem = scenario.Deterministic(m); c.Has("blocks") {
 		p.Partition, err = split(c, m)

@@ -1,38 +1,50 @@
 package load
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/phedge/phedge/internal/app/config"
+	"github.com/phedge/phedge/internal/app/late"
 	"github.com/phedge/phedge/internal/app/pattern"
 	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/model"
-	"github.com/phedge/phedge/scenario"
 )
 
-// readScenarios returns the problem that a config's table makes of a model.
-func readScenarios(ctx context.Context, c *config.Config, m *model.Model, among parallel.Communicator, warn func(string)) (*scenario.Problem, error) {
+// readTable makes the problem of a model and a config's table.
+func (p *Problem) readTable(ctx context.Context, c *config.Config, m *model.Model) error {
 	stages, labels, err := assignStages(c, m)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	source := c.Scenarios
-	source.Warn = warn
 	if source.Expected, err = expectedRows(c, m); err != nil {
-		return nil, err
+		return err
 	}
-	// Any node may be drawn into this process's share of a sample, so then it keeps them all.
-	if !c.Has("sample") {
-		private.Set(&source, among)
+	private.Set(&source, &p.session)
+	if p.stated, err = table.Read(ctx, m, stages, labels, source); err != nil {
+		return c.Locate("scenarios", err)
 	}
-	p, err := table.Read(ctx, m, stages, labels, source)
-	if err != nil || !c.Has("sample") {
-		return p, c.Locate("scenarios", err)
+	return p.restate(c)
+}
+
+// restate turns the stated problem into the one to solve.
+func (p *Problem) restate(c *config.Config) (err error) {
+	if caution := late.Caution(p.stated, p.session.Late); caution != "" {
+		p.warn(warning.LateData, cmp.Or(c.Models, c.Scenarios.File)+": "+caution)
 	}
-	p, err = p.Sampled(c.Sample)
-	return p, c.Locate("sample", err)
+	if p.Problem = late.Restate(p.stated, p.session.Late); !c.Has("sample") {
+		return nil
+	}
+	// Copies of one child would pass for branches.
+	if err := p.warnOfForesight(parallel.Alone{}); err != nil {
+		return err
+	}
+	p.Problem, err = p.Sampled(c.Sample)
+	return c.Locate("sample", err)
 }
 
 func assignStages(c *config.Config, m *model.Model) (stages []int, labels []int64, err error) {

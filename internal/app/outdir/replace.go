@@ -95,10 +95,13 @@ func (f *Folder) settle() error {
 	return f.moveIn(f.work(earlier))
 }
 
-func (f *Folder) moveOut(to string) error { return f.move(resultFiles, f.Path, to) }
+// moveOut takes away the results of the summary that is in the folder, or has yet to arrive.
+func (f *Folder) moveOut(to string) error {
+	return f.move(slices.Concat(resultFiles, listedCopies(f.Path, to)), f.Path, to)
+}
 
 func (f *Folder) moveIn(from string) error {
-	names := slices.Clone(resultFiles)
+	names := slices.Concat(resultFiles, allCopies)
 	slices.Reverse(names)
 	return f.move(names, from, f.Path)
 }

@@ -19,7 +19,7 @@ func summarise(method string, sense model.Sense, r decomposition.Summary) *resul
 		Format: results.Format, Status: r.Status, Reason: r.Reason, Method: method, Maximize: sense == model.Maximize,
 		Iterations: r.Iterations, Seconds: r.Elapsed.Seconds(), Objective: known(r.Objective),
 		LowerBound: known(r.LowerBound), UpperBound: known(r.UpperBound), Gap: known(r.Gap),
-		Certified: r.Certified, MaxViolation: known(r.MaxViolation),
+		Certified: r.Certified, MaxViolation: known(r.MaxViolation), Warnings: []results.Warning{},
 	}
 	if r.FinishedBy != decomposition.NoTechnique {
 		s.FinishedBy = &r.FinishedBy

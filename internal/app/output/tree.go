@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/app/late"
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/app/report"
 	"github.com/phedge/phedge/internal/base/private"
@@ -32,7 +33,27 @@ func Tree(method string, p *scenario.Problem, r *decomposition.TreeResult) *Resu
 			}
 		}
 	}
-	return &Results{Summary: s, plan: treeTables{report.Tree{Problem: p, Solution: r, ExpectedPrices: r.ExpectedPrices}, private.Get(r)}}
+	layout := late.Shown(p)
+	return &Results{Summary: s, plan: treeTables{
+		report.Tree{Problem: p, Layout: layout, Solution: shown{r, p.Tree, layout}, ExpectedPrices: r.ExpectedPrices}, private.Get(r),
+	}}
+}
+
+// shown is a solution without the variables and rows that its layout hides.
+type shown struct {
+	report.TreeSolution
+	tree   *scenario.Tree
+	layout scenario.Layout
+}
+
+func (s shown) Decisions(node int) []float64 {
+	values := s.TreeSolution.Decisions(node)
+	return values[:min(len(values), len(s.layout.Variables[s.tree.Stage(node)]))]
+}
+
+func (s shown) Prices(node int) []float64 {
+	values := s.TreeSolution.Prices(node)
+	return values[:min(len(values), len(s.layout.Rows[s.tree.Stage(node)]))]
 }
 
 type treeTables struct {
@@ -43,12 +64,12 @@ type treeTables struct {
 
 func (t treeTables) share(cluster parallel.Communicator) ([]table, *report.Plan, error) {
 	p := t.Problem
-	t.Layout, t.Nodes = p.Layout(), ownNodes(p.Tree, cluster)
+	t.Nodes = ownNodes(p.Tree, cluster)
 	if cluster.Rank() > 0 {
 		t.ExpectedPrices = nil
 	}
 	tables := []table{rows[decisionRow]{outdir.Decisions, t.decisions}, rows[priceRow]{outdir.Prices, t.prices}}
-	if p.Risk != (scenario.Risk{}) {
+	if p.Tree.Stages() > 1 || p.Risk != (scenario.Risk{}) {
 		tables = append(tables, rows[costRow]{outdir.Costs, costRows(p.Tree, t.Nodes[len(t.Nodes)-1], t.Solution.Cost, t.proof.Tail)})
 	}
 	if t.proof.Tangents != nil && len(slices.Concat(staged.Coupled(p)...)) > 0 {

@@ -16,8 +16,9 @@ import (
 
 // Results is what a solve leaves in its output folder. Only rank 0's History is used.
 type Results struct {
-	// Title heads the report: the config file's name, say.
-	Title   string
+	report.Heading
+	// Formats has the extensions of the further formats of the tables.
+	Formats []string
 	Summary *results.Summary
 	History []decomposition.Progress
 	plan    interface {
@@ -60,7 +61,10 @@ func (r *Results) Write(folder *outdir.Folder) (err error) {
 			return err
 		}
 	}
-	return folder.Replace(func(staged string) error {
+	if err := parallel.OnFirst(cluster, func() error { return r.keepEarlierPlan(folder) }); err != nil {
+		return err
+	}
+	err = folder.Replace(func(staged string) error {
 		part := func(t table, rank int) string {
 			if cluster.Size() == 1 {
 				return t.name()
@@ -77,19 +81,46 @@ func (r *Results) Write(folder *outdir.Folder) (err error) {
 		}
 		if cluster.Rank() == 0 {
 			start(outdir.History, rows[historyRow]{all: r.historyRows}.write)
-			start(outdir.Report, func(w io.Writer) error { return report.Write(w, r.Title, r.Summary, r.History, shown) })
-			start(outdir.Summary, func(w io.Writer) error { return WriteJSON(w, r.Summary) })
 		}
-		if err := parallel.Agree(cluster, writers.Wait()); err != nil || cluster.Size() == 1 || cluster.Rank() > 0 {
+		if err := parallel.Agree(cluster, writers.Wait()); err != nil || cluster.Rank() > 0 {
 			return err
 		}
+		names := []string{outdir.History}
 		for _, t := range tables {
+			if names = append(names, t.name()); cluster.Size() == 1 {
+				continue
+			}
 			parts := make([]string, cluster.Size())
 			for rank := range parts {
 				parts[rank] = filepath.Join(staged, part(t, rank))
 			}
 			start(t.name(), func(w io.Writer) error { return t.join(w, parts) })
 		}
+		// The summary and the report tell of the copies.
+		if err := writers.Wait(); err != nil {
+			return err
+		}
+		if err := r.writeCopies(staged, names); err != nil {
+			return err
+		}
+		start(outdir.Report, func(w io.Writer) error { return report.Write(w, r.Heading, r.Summary, r.History, shown) })
+		start(outdir.Summary, func(w io.Writer) error { return WriteJSON(w, r.Summary) })
 		return writers.Wait()
 	})
+	if err == nil && r.Summary.Objective != nil && cluster.Rank() == 0 {
+		folder.DropEarlierPlan()
+	}
+	return err
+}
+
+// keepEarlierPlan sets the folder's plan aside, if these results have none to replace it.
+func (r *Results) keepEarlierPlan(folder *outdir.Folder) error {
+	if r.Summary.Objective != nil {
+		return nil
+	}
+	kept, err := folder.KeepEarlierPlan()
+	if kept {
+		r.Summary.Notes = append(r.Summary.Notes, "This run has no plan. The last one, of an earlier run and its inputs, is kept in the output folder under "+outdir.EarlierPlan+".")
+	}
+	return err
 }

@@ -100,7 +100,7 @@ func TestSolvedThenInfeasible(t *testing.T) {
 				t.Errorf("%s is %q, want null", name, fields[name])
 			}
 		}
-		if entries, _ := os.ReadDir(folder); len(entries) != 3 || !strings.Contains(content(t, folder, outdir.Report), "is infeasible") {
+		if entries, _ := os.ReadDir(folder); len(entries) != 4 || entries[0].Name() != outdir.EarlierPlan || !strings.Contains(content(t, folder, outdir.Report), "is infeasible") {
 			t.Errorf("the folder has %v", entries)
 		}
 	}

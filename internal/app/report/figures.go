@@ -71,7 +71,7 @@ func boundsRange(lower, upper []float64) (low, high float64, found bool) {
 }
 
 // histogram draws the distribution of the total.
-func (t *totals) histogram(total string, cvar *float64) *chart {
+func (t *totals) histogram(total string, cvar *float64, cvarName string) *chart {
 	step := (t.greatest - t.least) / float64(len(t.bins))
 	x := linear(t.least-step, t.greatest+step, 6, 0, number)
 	c := newChart("Probability of each "+total, total, wide, tall, x, linear(0, 1.2*slices.Max(t.bins), 4, 0, percent))
@@ -86,7 +86,7 @@ func (t *totals) histogram(total string, cvar *float64) *chart {
 	c.draw("inner", "", xs, ys)
 	c.mark(t.mean, "mean")
 	if cvar != nil {
-		c.mark(*cvar, "CVaR")
+		c.mark(*cvar, cvarName)
 	}
 	return c
 }

@@ -8,9 +8,11 @@ import (
 	"html/template"
 	"io"
 	"slices"
+	"time"
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/io/results"
+	"github.com/phedge/phedge/scenario"
 )
 
 // The template escapes every name for the place where it stands.
@@ -21,7 +23,9 @@ var layout string
 type page struct {
 	Format                                       int
 	Title, Circumstances, Verdict, Class, Reason string
+	Date                                         string
 	Notes                                        []string
+	Warnings                                     []results.Warning
 	Facts                                        []fact
 	Sections                                     []section
 }
@@ -36,14 +40,28 @@ type section struct {
 	Half bool
 }
 
+// Heading is what a report says of a run beyond its summary.
+type Heading struct {
+	Title string
+	// Date is when the run ended.
+	Date time.Time
+	Risk scenario.Risk
+}
+
 // Write writes the report of a run. The plan is nil if the run found none.
-func Write(w io.Writer, title string, s *results.Summary, history []decomposition.Progress, plan *Plan) error {
+func Write(w io.Writer, h Heading, s *results.Summary, history []decomposition.Progress, plan *Plan) error {
 	t, err := template.New("page").Parse(layout)
 	if err != nil {
 		return err
 	}
-	p := page{Format: results.Format, Title: label(title), Circumstances: circumstances(s), Reason: s.Reason, Notes: s.Notes, Facts: facts(s)}
+	p := page{Format: results.Format, Title: label(h.Title), Circumstances: circumstances(s), Reason: s.Reason, Notes: s.Notes, Warnings: s.Warnings, Facts: facts(s, h.Risk)}
+	if !h.Date.IsZero() {
+		p.Date = h.Date.Format("2006-01-02 15:04 MST")
+	}
 	p.Verdict, p.Class = verdict(s)
+	if len(s.Warnings) > 0 && p.Class == "good" {
+		p.Class = "doubtful"
+	}
 	progress := section{Title: "Convergence", Charts: progressCharts(history)}
 	if n := len(history); n > 1 && history[n-1].CutRounds > 0 {
 		progress.Text = fmt.Sprintf("Of the iterations, %s were rounds of Benders cuts. Only the method's own steps have residuals.", count(history[n-1].CutRounds))
@@ -54,7 +72,7 @@ func Write(w io.Writer, title string, s *results.Summary, history []decompositio
 	case s.Blocks != nil:
 		p.Sections = plan.blockSections(s, progress)
 	default:
-		p.Sections = plan.treeSections(s, progress)
+		p.Sections = plan.treeSections(s, h.Risk, progress)
 	}
 	for k := range p.Sections {
 		p.Sections[k].Tables = slices.DeleteFunc(p.Sections[k].Tables, func(t *table) bool { return t == nil })
@@ -79,10 +97,13 @@ func priceMeaning(s *results.Summary) string {
 	return meaning
 }
 
-func (plan *Plan) treeSections(s *results.Summary, progress section) []section {
+func (plan *Plan) treeSections(s *results.Summary, risk scenario.Risk, progress section) []section {
 	first := section{Title: "First-stage decisions", Half: true, Tables: []*table{plan.decisions.show("", "Variable", "largest", 6, meanColumn("Value"))}}
-	columns := []column{placeColumn("Stage"), meanColumn("Mean price"), bindingColumn()}
-	prices := section{Title: "Prices of the scarcest rows", Text: priceMeaning(s) + " A row binds with the probability shown."}
+	columns := []column{placeColumn("Stage"), meanColumn("Mean price")}
+	prices := section{Title: "Prices of the scarcest rows", Text: priceMeaning(s)}
+	if slices.ContainsFunc(plan.prices.entries, func(e entry) bool { return !e.equation }) {
+		columns, prices.Text = append(columns, bindingColumn()), prices.Text+" An inequality binds with the probability shown."
+	}
 	if len(plan.stages) == 0 {
 		first.Title, prices.Text, prices.Half, columns = "Decisions", priceMeaning(s), true, []column{meanColumn("Price")}
 	}
@@ -92,7 +113,7 @@ func (plan *Plan) treeSections(s *results.Summary, progress section) []section {
 	}
 	outcome := section{Title: "Distribution of " + totalName(s), Half: true}
 	if t := plan.totals; t != nil {
-		outcome.Charts = []*chart{t.histogram(totalName(s), s.CVaR)}
+		outcome.Charts = []*chart{t.histogram(totalName(s), s.CVaR, cvarName(risk))}
 		outcome.Facts = []fact{{"Least", number(t.least, 5)}}
 		for k, level := range quantileLevels {
 			outcome.Facts = append(outcome.Facts, fact{percent(level, 2) + " quantile", number(t.quantiles[k], 5)})
@@ -103,7 +124,7 @@ func (plan *Plan) treeSections(s *results.Summary, progress section) []section {
 	if len(plan.stages) == 1 {
 		later.Half, prices.Half = true, true
 	}
-	return []section{first, outcome, progress, later, prices}
+	return []section{first, outcome, later, prices, progress}
 }
 
 func (plan *Plan) laterStages() section {
@@ -130,8 +151,8 @@ func (plan *Plan) blockSections(s *results.Summary, progress section) []section 
 	return []section{
 		{Title: "Prices of the scarcest linking rows", Half: true, Text: priceMeaning(s), Tables: []*table{plan.coupling.show("", "Row", "dearest", 5, meanColumn("Price"))}},
 		{Title: "Distribution of " + totalName(s) + " over the blocks", Half: true, Tables: []*table{plan.blocks.show("", "Variables", "largest", 6, block, meanColumn("Total"))}},
-		progress,
 		{Title: "Decisions", Half: true, Tables: []*table{plan.decisions.show("", "Variable", "largest", 6, block, meanColumn("Value"))}},
 		{Title: "Prices of the blocks' own rows", Half: true, Tables: []*table{plan.prices.show("", "Row", "dearest", 5, block, meanColumn("Price"))}},
+		progress,
 	}
 }

@@ -65,7 +65,7 @@ func TestOddHistoriesDraw(t *testing.T) {
 	for _, a := range odd {
 		for _, b := range odd {
 			var page strings.Builder
-			err := Write(&page, "", &results.Summary{}, []decomposition.Progress{
+			err := Write(&page, Heading{}, &results.Summary{}, []decomposition.Progress{
 				{Iterations: 1, LowerBound: a, UpperBound: a, Gap: a, PrimalResidual: a, DualResidual: a},
 				{Iterations: 2, LowerBound: a, UpperBound: b, Gap: b, PrimalResidual: b, DualResidual: a},
 			}, nil)

@@ -42,6 +42,8 @@ type entry struct {
 	mean, min, max float64
 	// nonzero is the probability that it is not zero.
 	nonzero float64
+	// equation is set for the price of a row that is one.
+	equation bool
 	// rank orders the entries of a listing, and is 0 for one not worth showing.
 	rank float64
 }

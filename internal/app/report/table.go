@@ -45,7 +45,12 @@ func rangeColumns() []column {
 }
 
 func bindingColumn() column {
-	return column{"Binds", func(e entry, _ func(float64) string) string { return percent(e.nonzero, 3) }}
+	return column{"Binds", func(e entry, _ func(float64) string) string {
+		if e.equation {
+			return "" // It always holds exactly.
+		}
+		return percent(e.nonzero, 3)
+	}}
 }
 
 // show returns the listing as a table, or nil if it lists nothing at all.

@@ -7,6 +7,7 @@ import (
 
 	"github.com/phedge/phedge/internal/app/spread"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -38,6 +39,11 @@ func (t Tree) Describe(cluster parallel.Communicator) (*Plan, error) {
 	prices, err := t.gather(cluster, t.Layout.Rows, t.Solution.Prices, func(i int) string { return p.Model.Rows[i].Name })
 	if err != nil {
 		return nil, err
+	}
+	for stage, rows := range t.Layout.Rows {
+		for k, i := range rows {
+			prices[stage][k].equation = p.Model.Rows[i].Relation == model.Equal
+		}
 	}
 	if plan.series, err = t.followSeries(cluster, decisions); err != nil {
 		return nil, err

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/io/results"
+	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -78,7 +79,10 @@ func roundedUp(v float64) float64 {
 // fact is a figure with its name.
 type fact struct{ Name, Value string }
 
-func facts(s *results.Summary) []fact {
+// cvarName says which CVaR it is.
+func cvarName(risk scenario.Risk) string { return "CVaR at " + percent(risk.Level, 6) }
+
+func facts(s *results.Summary, risk scenario.Risk) []fact {
 	var all []fact
 	add := func(name string, v *float64, digits int) {
 		if v != nil {
@@ -91,7 +95,7 @@ func facts(s *results.Summary) []fact {
 	if s.CVaR != nil {
 		add("Mean", s.Mean, 8)
 	}
-	add("CVaR", s.CVaR, 8)
+	add(cvarName(risk)+", the mean of the worst "+percent(1-risk.Level, 6), s.CVaR, 8)
 	add("Perfect information (EVPI)", s.EVPI, 6)
 	add("Stochastic solution (VSS)", s.VSS, 6)
 	add("Largest violation", s.MaxViolation, 2)

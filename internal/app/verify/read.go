@@ -15,15 +15,19 @@ func (c *checker) readDecisions() (*byNode, error) {
 	if err := c.scan(outdir.Decisions, s.header("variable", "value"), s.take); err != nil {
 		return nil, err
 	}
+	hidden := s.excuseHidden()
 	if !s.complete() {
 		c.noteMisfit()
 		return nil, nil
+	}
+	if hidden {
+		c.deriveDecisions(s.values)
 	}
 	return s.values, nil
 }
 
 // readPrices returns nil if the table does not give each row one price.
-func (c *checker) readPrices() (*prices, error) {
+func (c *checker) readPrices(tail []float64) (*prices, error) {
 	s := c.newSheet(outdir.Prices, c.layout.Rows, true)
 	expected := blank(len(c.Expected))
 	means := grid{newIndex(0, nil), s.newIndex(c.Expected), map[entry]entry{}}
@@ -44,6 +48,9 @@ func (c *checker) readPrices() (*prices, error) {
 		if math.IsNaN(price) {
 			s.missing(site{inExpectation, c.Expected[k], true})
 		}
+	}
+	if s.excuseHidden() {
+		c.derivePrices(s.values, tail)
 	}
 	if !s.complete() {
 		c.noteMisfit()
@@ -84,11 +91,9 @@ func (c *checker) readTangents() (*byNode, error) {
 // needs them and the table has admissible ones.
 func (c *checker) readCosts(p *plan) ([]float64, error) {
 	const file = Claim(outdir.Costs)
-	if c.Risk == (scenario.Risk{}) {
+	// Earlier versions wrote the table only with a risk measure.
+	if c.Blocks != nil || (c.Risk == (scenario.Risk{}) || c.summary.CVaR == nil) && !c.has(outdir.Costs) {
 		return nil, nil
-	}
-	if c.summary.CVaR == nil && !c.has(outdir.Costs) {
-		return nil, nil // The run had no risk measure, which has been reported.
 	}
 	leaves := grid{c.nodesOf(c.last), newIndex(0, nil), map[entry]entry{}}
 	seen, tail, weighted := make([]bool, len(p.costs)), blank(len(p.costs)), false

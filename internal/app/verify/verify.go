@@ -87,7 +87,7 @@ func (c *checker) run() error {
 		return err
 	}
 	c.checkVerdict(plan)
-	prices, err := c.readPrices()
+	prices, err := c.readPrices(tail)
 	if prices == nil {
 		return err
 	}

@@ -74,7 +74,7 @@ func TestStoppedRunIsHeldToWhatItClaims(t *testing.T) {
 		t.Error("the plan's claims hold")
 	}
 
-	r.decisions[3].Value = 0
+	r.decisions[3].Value, r.costs = 0, nil
 	s.Objective, s.Mean, s.MaxViolation, s.LowerBound, s.Gap = new(20.0), new(20.0), new(10.0/21), nil, nil
 	if r.fails(t, "the plan is not feasible").OnlyUnproven() {
 		t.Error("the plan's claims do not hold")
@@ -169,6 +169,7 @@ func TestQuadraticTermsAwayFromTheirMinimum(t *testing.T) {
 		for k := range r.decisions {
 			r.decisions[k].Value = 1.1
 		}
+		r.costs = nil
 		s := &r.summary
 		s.Objective, s.Mean, s.LowerBound, s.UpperBound, s.Gap = new(-0.99), new(-0.99), new(-1.0), new(-0.99), new(0.01/0.99)
 		s.Status, s.Certified, s.FirstStage, r.tangents = splitting.IterationLimit, false, map[string]float64{"x": 1.1}, nil

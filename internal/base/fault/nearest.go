@@ -2,6 +2,7 @@ package fault
 
 import (
 	"strings"
+	"unicode"
 	"unicode/utf8"
 
 	"github.com/agnivade/levenshtein"
@@ -73,4 +74,14 @@ func unmatched(want *[buckets]int32, candidate string, length int) int {
 		}
 	}
 	return max(n, length) - shared
+}
+
+// IsSlip reports whether two names differ by so little, and in more than their
+// digits, that one is likely the other misspelt.
+func IsSlip(name, other string) bool {
+	const slips = 2
+	letters := func(text string) string {
+		return strings.Join(strings.FieldsFunc(strings.ToLower(text), unicode.IsDigit), "")
+	}
+	return letters(name) != letters(other) && levenshtein.ComputeDistance(strings.ToLower(name), strings.ToLower(other)) <= slips
 }

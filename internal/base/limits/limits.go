@@ -30,6 +30,10 @@ const (
 	// PageBytes is the largest page or footer of a Parquet file, after
 	// decompression. Writers aim for pages of 1 to 100 MiB.
 	PageBytes = 256 << 20
+	// SheetCells is the greatest number of cells on a sheet, counting each row up to its last.
+	SheetCells = 30_000_000
+	// TreeFileBytes is the largest JSON file with a scenario's nodes.
+	TreeFileBytes = 64 << 20
 )
 
 // CheckText refuses a text file of the given size after decompression. stored
@@ -50,6 +54,30 @@ func CheckText(file string, size, stored int64) error {
 		}
 	}
 	return nil
+}
+
+// CheckWorkbook is CheckText for all that a workbook unpacks to.
+func CheckWorkbook(file string, size, stored int64) error {
+	if CheckText(file, size, stored) == nil {
+		return nil
+	}
+	return &fault.Input{
+		File:   file,
+		Cause:  fmt.Sprintf("the workbook unpacks to %d MiB, past the limit of %d GiB or of %d times its own size", size>>20, TextBytes>>30, Expansion),
+		Remedy: "check that this is the right file; save a large table as CSV or Parquet",
+	}
+}
+
+// CheckCells refuses a sheet with the given number of cells.
+func CheckCells(file string, count int64) error {
+	if count <= SheetCells {
+		return nil
+	}
+	return &fault.Input{
+		File:   file,
+		Cause:  fmt.Sprintf("the sheet spans more than the limit of %d cells", SheetCells),
+		Remedy: "delete any stray columns on the right, or save the table as CSV or Parquet",
+	}
 }
 
 // CheckLine refuses a line of the given length in bytes.

@@ -27,6 +27,6 @@ func (c *Conflict) Fault(place string, node func(int) string, stage int64) *faul
 	return &fault.Input{
 		Cause: fmt.Sprintf("data would be known before its stage: %s is needed in stage %d, but is %v in %s and %v in %s, which that stage cannot tell apart",
 			place, stage, c.First.Number, first, c.Second.Number, second),
-		Remedy: "move the variable (for a row, one of its variables) to a later stage, or give the value in the earlier one",
+		Remedy: "give the value in the earlier stage if it is known by then; if not, put it into a row of the later stage (moving the variable there would let it see the future)",
 	}
 }

@@ -13,8 +13,6 @@ import (
 )
 
 const (
-	// headerWindow is how many lines that are not blank may precede the header.
-	headerWindow = 100
 	// NoDelimiter is that of a table of one column. No line holds it.
 	NoDelimiter = '\n'
 	// mostColumns keeps a runaway line from becoming millions of names.
@@ -33,22 +31,18 @@ type File struct {
 
 // Open finds the header: the line near the top that has most of the wanted
 // names, under the delimiter that gives it the most.
-func Open(path string, wanted []string) (*File, error) {
-	folded := make(map[string]bool, len(wanted))
-	for _, name := range wanted {
-		folded[cell.Fold(name)] = true
-	}
+func Open(path string, wanted func(name string) bool) (*File, error) {
 	return textfile.Parse(path, func(r io.Reader, _ string) (*File, error) {
 		lines := textfile.NewLines(r, path)
 		f, best := &File{path: path}, -1
-		for seen := 0; seen <= headerWindow && lines.Next(); {
+		for seen := 0; seen <= cell.HeaderWindow && lines.Next(); {
 			if strings.TrimSpace(lines.Text) == "" {
 				continue
 			}
 			seen++
 			for _, delimiter := range []byte(",;\t|") {
 				names := header(lines.Text, delimiter)
-				score := matches(names, folded)
+				score := cell.Matches(names, wanted)
 				if len(names) > 0 && (score > best || score == best && f.outdoneBy(names, score, lines.Number)) {
 					f.Names, f.Delimiter, f.line, best = names, delimiter, lines.Number, score
 				}
@@ -86,15 +80,4 @@ func header(line string, delimiter byte) []string {
 		return nil
 	}
 	return s.fields
-}
-
-// matches counts the wanted names that a line has.
-func matches(names []string, wanted map[string]bool) int {
-	found := make(map[string]bool)
-	for _, name := range names {
-		if name = cell.Fold(name); wanted[name] {
-			found[name] = true
-		}
-	}
-	return len(found)
 }

@@ -49,7 +49,7 @@ func (f *File) scan(lines *textfile.Lines, columns []int, cells []cell.Cell, vis
 			return lines.FaultAt(line, "name every column, and put quotes around fields that hold the delimiter, such as numbers with commas",
 				"the row has %d fields, but the header on line %d has %d", len(fields), f.line, len(names))
 		}
-		if totalLine = 0; isTotal(s.fields[0]) {
+		if totalLine = 0; cell.IsTotal(s.fields[0]) {
 			totals, totalLine = totals+1, line
 		}
 		for k, column := range columns {
@@ -68,12 +68,6 @@ func (f *File) scan(lines *textfile.Lines, columns []int, cells []cell.Cell, vis
 		return lines.FaultAt(totalLine, "remove it; if it is data, rename it or move it up", "the last row looks like a spreadsheet's total")
 	}
 	return lines.Err()
-}
-
-func isTotal(label string) bool {
-	return len(label) > 2 && slices.ContainsFunc([]string{"total", "totals", "grand total", "sum"}, func(word string) bool {
-		return len(word) == len(label) && strings.EqualFold(word, label)
-	})
 }
 
 // isComment tells a remark from a row whose first field is like #1.

@@ -1,0 +1,27 @@
+package cell
+
+import (
+	"slices"
+	"strings"
+)
+
+// HeaderWindow is how many rows that are not blank may precede a table's header.
+const HeaderWindow = 100
+
+// Matches counts the distinct wanted names in a row. The header has the most.
+func Matches(names []string, wanted func(name string) bool) int {
+	found := make(map[string]bool)
+	for _, name := range names {
+		if name != "" && wanted(name) {
+			found[Fold(name)] = true
+		}
+	}
+	return len(found)
+}
+
+// IsTotal reports whether a label is what spreadsheets put before a row or above a column of sums.
+func IsTotal(label string) bool {
+	return len(label) > 2 && slices.ContainsFunc([]string{"total", "totals", "grand total", "sum"}, func(word string) bool {
+		return len(word) == len(label) && strings.EqualFold(word, label)
+	})
+}
