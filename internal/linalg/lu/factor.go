@@ -43,6 +43,8 @@ type Factor struct {
 
 	cost, overhead int64 // of the factorisation, and of carrying the updates since
 	freshEntries   int
+	// serial is the number of the factorisation in use, of so many made.
+	serial, made int64
 
 	a        *Matrix
 	basis    []int32
@@ -99,6 +101,8 @@ func (f *Factor) start(a *Matrix, basis []int32) {
 	f.lower.reset()
 	f.updates.reset()
 	f.transposed = false
+	f.made++
+	f.serial = f.made
 	f.pending = Sized(f.pending, m/64+2)
 }
 

@@ -1,6 +1,9 @@
 package activeset
 
-import "slices"
+import (
+	"math"
+	"slices"
+)
 
 // SetCost sets the linear cost of column j.
 func (m *Method) SetCost(j int, c float64) {
@@ -17,10 +20,26 @@ func (m *Method) SetBounds(j int, lo, up float64) {
 		return
 	}
 	m.lower[j], m.upper[j] = lo, up
-	m.current.values = false
+	m.current.values = m.current.values && m.current.bounds && m.staysPut(j, lo, up)
 	if m.current.bounds {
 		m.lo[j], m.up[j] = lo, up
 	}
+}
+
+// staysPut tells whether variable j keeps its value under new bounds, as one that
+// is branched on does, and one that is fixed where it lies.
+func (m *Method) staysPut(j int, lo, up float64) bool {
+	s := m.state[j]
+	if s == basic {
+		return lo < up || lo == up && !math.IsInf(lo, 0)
+	}
+	if !(lo <= up && (s == atLower && m.x[j] == lo || s == atUpper && m.x[j] == up)) {
+		return false
+	}
+	if lo == up {
+		m.state[j] = fixed
+	}
+	return true
 }
 
 // SetRowBounds sets the bounds of row i, which may be an extra row.

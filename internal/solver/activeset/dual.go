@@ -119,6 +119,9 @@ func (m *Method) scoreRow(i int32) {
 func (m *Method) restartDual() {
 	m.makeDualFeasible()
 	m.current.optimal = false
+	if m.watch.on {
+		m.watch.objective = m.linearObjective()
+	}
 	m.candidates.reset(m.rows)
 	for i := range int32(m.rows) {
 		m.scoreRow(i)
@@ -141,7 +144,7 @@ func (m *Method) dualPivots(ctx context.Context, trueBounds bool) outcome {
 	}
 	for {
 		i := m.candidates.best()
-		if i < 0 {
+		if i < 0 || trueBounds && m.watch.due(m.run.iterations) {
 			return review
 		}
 		if result := m.tick(ctx); result != proceed {
@@ -225,6 +228,7 @@ func (m *Method) dualStep(i int32) stepKind {
 		m.shift(q, -m.reduced[q])
 	}
 	length := m.reduced[q] / alpha
+	m.watch.objective += length * (m.x[p] - bound)
 	if length != 0 {
 		d := m.reduced
 		for _, e := range m.tableau {
@@ -261,6 +265,7 @@ func (m *Method) flip() {
 			to, bound = atLower, m.lo[j]
 		}
 		m.addColumn(v, j, bound-m.x[j])
+		m.watch.objective += m.reduced[j] * (bound - m.x[j])
 		m.state[j], m.x[j] = to, bound
 	}
 	m.factor.Solve(v)

@@ -45,6 +45,8 @@ type Method struct {
 
 	current current
 	run     run
+	watch   watch
+	mark    *mark
 	scratch
 	answer qp.Solution
 	random uint64

@@ -143,6 +143,9 @@ func (m *Method) iterate(ctx context.Context, pivots int) qp.Status {
 		var result outcome
 		switch {
 		case !m.feasible():
+			if m.passesCutoff() {
+				return qp.Stopped
+			}
 			result = m.dual(ctx)
 		case !m.optimal():
 			result = m.primal(ctx)
