@@ -12,7 +12,8 @@ import (
 
 // Process is what a finished process cost and said.
 type Process struct {
-	Wall time.Duration
+	// Processor is the time that all its threads spent computing.
+	Wall, Processor time.Duration
 	// Peak is the most resident memory in bytes, or 0 where the system does not tell.
 	Peak int64
 	// Stopped means that it was killed, because its context ended.
@@ -47,7 +48,7 @@ func Wait(ctx context.Context, cmd *exec.Cmd) (Process, error) {
 		return Process{}, err
 	}
 	return Process{
-		Wall: wall, Peak: peak(state), Code: state.ExitCode(),
+		Wall: wall, Processor: state.UserTime() + state.SystemTime(), Peak: peak(state), Code: state.ExitCode(),
 		Stopped: err != nil && ctx.Err() != nil, Stdout: stdout.Bytes(), Stderr: stderr.Bytes(),
 	}, nil
 }

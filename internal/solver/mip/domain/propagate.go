@@ -1,0 +1,131 @@
+package domain
+
+import (
+	"math"
+
+	"github.com/phedge/phedge/internal/solver/mip/program"
+)
+
+const (
+	// worthwhile is the share of its range that a continuous or wide integer column must
+	// lose. Smaller steps can follow one another without end.
+	worthwhile = 0.1
+	// wide is the range from which that holds for an integer column.
+	wide = 1000
+	// narrow is the range under which a continuous column is left alone.
+	narrow = 1e-4
+	// visitsPerRow and spareVisits limit one propagation, since integer bounds can
+	// creep round a cycle of rows.
+	visitsPerRow, spareVisits = 8, 200
+)
+
+// Propagate tightens bounds by the rows that changes have touched. It reports false
+// if a row cannot hold.
+func (d *Domain) Propagate() bool {
+	limit := visitsPerRow*len(d.rows) + spareVisits
+	head := 0
+	for ; head < len(d.queue) && head < limit; head++ {
+		i := d.queue[head]
+		r := &d.rows[i]
+		r.queued = false
+		if r.pressesUpper() && !d.propagateSide(i, 1, r.upper) || r.pressesLower() && !d.propagateSide(i, -1, -r.lower) {
+			d.dropQueue(head)
+			return false
+		}
+	}
+	d.dropQueue(head)
+	return true
+}
+
+// Least returns the least value of sign times row i, without the terms that are huge,
+// how many those are, and the size of the others.
+func (d *Domain) Least(i int32, sign float64) (least float64, open int, size float64) {
+	index, value := d.p.Rows.Line(i)
+	for k, j := range index {
+		a, bound := sign*value[k], d.Lower[j]
+		if a < 0 {
+			bound = d.Upper[j]
+		}
+		if math.Abs(bound) >= program.Huge {
+			open++
+		} else {
+			least, size = least+a*bound, size+math.Abs(a*bound)
+		}
+	}
+	d.Work += int64(10 + 3*len(index))
+	return least, open, size
+}
+
+// propagateSide draws the bounds that follow from sign·row ≤ limit.
+func (d *Domain) propagateSide(i int32, sign, limit float64) bool {
+	least, open, size := d.Least(i, sign)
+	if open > 1 {
+		return true
+	}
+	slack := limit - least
+	if open == 0 && slack < 0 {
+		if slack < -program.Feasibility-program.Rounding*size {
+			return false
+		}
+		slack = 0
+	}
+	index, value := d.p.Rows.Line(i)
+	d.Work += int64(3 * len(index))
+	for k, j := range index {
+		a, lower, upper := sign*value[k], d.Lower[j], d.Upper[j]
+		if open == 0 && math.Abs(a)*(upper-lower) <= slack {
+			continue
+		}
+		from := lower
+		if a < 0 {
+			from = upper
+		}
+		if open == 1 {
+			if math.Abs(from) < program.Huge {
+				continue
+			}
+			from = 0
+		}
+		room := slack
+		if d.p.Integer[j] {
+			room += program.Rounding * size // an error would be rounded to a whole unit
+		}
+		if !d.conclude(Change{j, a > 0, from + room/a}) {
+			return false
+		}
+	}
+	return true
+}
+
+// conclude applies a bound that a row implies, if it is worth it.
+func (d *Domain) conclude(c Change) bool {
+	j := c.Column
+	if !(math.Abs(c.Value) < program.Huge/10) {
+		return true
+	}
+	lower, upper := d.Lower[j], d.Upper[j]
+	integer := d.p.Integer[j]
+	switch {
+	case integer && c.Upper:
+		c.Value = program.Floor(c.Value)
+	case integer:
+		c.Value = program.Ceil(c.Value)
+	case upper-lower < narrow:
+		return true
+	default:
+		// The row's own test, with its tolerance, decides about infeasibility.
+		c.Value = min(max(c.Value, lower), upper)
+	}
+	gain := c.Value - lower
+	if c.Upper {
+		gain = upper - c.Value
+	}
+	span := upper - lower
+	if span >= program.Huge {
+		span = max(1, math.Abs(c.Value))
+	}
+	if (!integer || upper-lower > wide) && gain < worthwhile*span {
+		return true
+	}
+	return d.Tighten(c)
+}

@@ -1,0 +1,139 @@
+package mip
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/phedge/phedge/internal/linalg/lu"
+	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/mip/program"
+	"github.com/phedge/phedge/internal/solver/qp"
+)
+
+// verdict is what became of a candidate for the incumbent.
+type verdict int
+
+const (
+	// accepted means feasible, or at least no better than the incumbent.
+	accepted verdict = iota
+	// impossible means that no solution has the candidate's integer values.
+	impossible
+	// refuted means that it violates a lazy row.
+	refuted
+	undecided
+)
+
+// tryStarts offers the last search's solution, if it still holds, and the caller's.
+func (r *run) tryStarts() {
+	if last := r.memory.solution; len(last) > 0 {
+		r.point = append(r.point[:0], last...)
+		if r.top.Snap(r.point); r.top.RowsHold(r.point) {
+			r.consider(r.point, false)
+		}
+	}
+	if len(r.Start) == len(r.top.Cost) {
+		r.point = append(r.point[:0], r.Start...)
+		r.consider(r.point, false)
+	}
+}
+
+// consider makes x, which it may change, the incumbent if it deserves that. The integer
+// columns are rounded first. If a row then fails, as one does in which a big M met a
+// binary of 1e-7, the continuous columns are solved for again.
+func (r *run) consider(x []float64, vouched bool) verdict {
+	p := r.top
+	r.work += 3 * p.Size()
+	if p.Snap(x); slices.ContainsFunc(x, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+		return undecided
+	}
+	if !p.RowsHold(x) {
+		if v := r.repair(x); v != accepted {
+			return v
+		}
+	}
+	objective := p.Objective(x)
+	if objective >= r.ceiling {
+		return accepted
+	}
+	if r.Callback != nil && !vouched {
+		if v := r.vet(x, objective); v != accepted || objective >= r.ceiling {
+			return v
+		}
+	}
+	r.stored = append(r.stored[:0], x...)
+	if r.stored == nil {
+		r.stored = []float64{}
+	}
+	r.x, r.best, r.ceiling = r.stored, objective, objective
+	r.found++
+	r.report()
+	return accepted
+}
+
+// repair replaces the continuous part of x by the best one for its integer part.
+func (r *run) repair(x []float64) verdict {
+	if !slices.Contains(r.top.Integer, false) {
+		return impossible
+	}
+	answer, work := solveFixed(r.ctx, r.top, r.lazy, x)
+	r.work += work
+	switch answer.Status {
+	case qp.Infeasible:
+		return impossible
+	case qp.Optimal, qp.Unbounded:
+		copy(x, answer.X)
+		if r.top.Snap(x); r.top.RowsHold(x) {
+			return accepted
+		}
+	case qp.Stopped, qp.Failed:
+	}
+	return undecided
+}
+
+// solveFixed solves p, with more rows, for the integer values in x. Those are moved
+// to the right-hand sides, so that no tolerance applies to them.
+func solveFixed(ctx context.Context, p *program.Program, more []qp.Row, x []float64) (qp.Solution, int64) {
+	fixed := p.WithoutRows()
+	for j, whole := range p.Integer {
+		if whole {
+			v := min(max(math.Round(x[j]), p.Lower[j]), p.Upper[j])
+			fixed.Lower[j], fixed.Upper[j] = v, v
+		}
+	}
+	var kept []float64
+	add := func(index []int32, value []float64, lower, upper float64) {
+		shift, empty := 0.0, true
+		kept = lu.Zeros(kept, len(index))
+		for k, j := range index {
+			if p.Integer[j] {
+				shift += value[k] * fixed.Lower[j]
+			} else {
+				kept[k], empty = value[k], false
+			}
+		}
+		if empty && program.Holds(index, value, lower, upper, fixed.Lower) {
+			lower, upper = math.Inf(-1), math.Inf(1)
+		}
+		fixed.AddRow(index, kept, lower-shift, upper-shift)
+	}
+	for i := range int32(len(p.RowLower)) {
+		index, value := p.Rows.Line(i)
+		add(index, value, p.RowLower[i], p.RowUpper[i])
+	}
+	for _, row := range more {
+		add(row.Index, row.Value, row.Lower, row.Upper)
+	}
+	fixed.Index()
+	method := solver.New(fixed.Relaxation(), solver.Auto)
+	answer, _ := method.Race(ctx)
+	answer.Objective, answer.Bound = answer.Objective+p.Constant, answer.Bound+p.Constant
+	if answer.Status == qp.Optimal || answer.Status == qp.Infeasible {
+		for j, whole := range p.Integer {
+			if whole {
+				answer.ReducedCost[j] -= p.Columns.Dot(int32(j), answer.RowDual)
+			}
+		}
+	}
+	return *answer, method.Work() + 40*p.Size()
+}

@@ -1,0 +1,113 @@
+package program
+
+import "math"
+
+// Objective returns the objective at x.
+func (p *Program) Objective(x []float64) float64 {
+	sum := p.Constant
+	for j, c := range p.Cost {
+		sum += c * x[j]
+	}
+	for j := range int32(max(p.Q.Lines(), 0)) {
+		sum += x[j] * p.Q.Dot(j, x) / 2
+	}
+	return sum
+}
+
+// Snap rounds the integer columns of x, and moves all into their bounds.
+func (p *Program) Snap(x []float64) {
+	for j, v := range x {
+		if p.Integer[j] {
+			v = math.Round(v)
+		}
+		if v < p.Lower[j] {
+			v = p.Lower[j]
+		} else if v > p.Upper[j] {
+			v = p.Upper[j]
+		}
+		x[j] = v + 0 // turns −0 into 0
+	}
+}
+
+// RowsHold tells whether x meets every row.
+func (p *Program) RowsHold(x []float64) bool {
+	for i, lower := range p.RowLower {
+		if index, value := p.Rows.Line(int32(i)); !Holds(index, value, lower, p.RowUpper[i], x) {
+			return false
+		}
+	}
+	return true
+}
+
+// Holds tells whether x meets a row. The tolerance shrinks with a row whose numbers
+// are all small, since any point would meet that.
+func Holds(index []int32, value []float64, lower, upper float64, x []float64) bool {
+	sum := 0.0
+	for k, j := range index {
+		sum += value[k] * x[j]
+	}
+	if sum >= lower && sum <= upper {
+		return true
+	}
+	size := 0.0
+	for k, j := range index {
+		size += math.Abs(value[k] * x[j])
+	}
+	return max(lower-sum, sum-upper) <= Tolerance(value)+Rounding*size
+}
+
+// Tolerance returns the violation that counts as none in a row with these coefficients.
+func Tolerance(value []float64) float64 {
+	largest := 0.0
+	for _, v := range value {
+		if v = math.Abs(v); v >= 1 {
+			return Feasibility
+		} else if v > largest {
+			largest = v
+		}
+	}
+	if largest == 0 {
+		return Feasibility
+	}
+	return Feasibility * largest
+}
+
+// Fractional tells whether v is no whole number.
+func Fractional(v float64) bool { return math.Abs(v-math.RoundToEven(v)) > Integrality }
+
+// Floor rounds an upper bound down, unless it is within the tolerance of the next number.
+func Floor(v float64) float64 { return math.Floor(v + Integrality) }
+
+// Ceil rounds a lower bound up in the same way.
+func Ceil(v float64) float64 { return math.Ceil(v-Integrality) + 0 }
+
+// Divisor returns the largest number of which all values are whole multiples, or 0
+// if there is none that is at least a millionth of the largest.
+func Divisor(values []float64) float64 {
+	const finest, exact = 1e-6, 1e-13
+	largest := 0.0
+	for _, v := range values {
+		largest = max(largest, math.Abs(v))
+	}
+	divisor := 0.0
+	for _, v := range values {
+		// Euclid's algorithm, on remainders of least size.
+		a, b := math.Abs(v), divisor
+		for b > Zero*largest {
+			a, b = b, math.Abs(a-b*math.RoundToEven(a/b))
+		}
+		if divisor = a; divisor != 0 && divisor < finest*largest {
+			return 0
+		}
+	}
+	if divisor == 0 {
+		return 0
+	}
+	divisor = largest / math.Round(largest/divisor)
+	for _, v := range values {
+		if math.Abs(v-divisor*math.RoundToEven(v/divisor)) > exact*math.Abs(v) {
+			return 0
+		}
+	}
+	return divisor
+}

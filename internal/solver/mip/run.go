@@ -1,0 +1,156 @@
+package mip
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/phedge/phedge/internal/linalg/lu"
+	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/mip/program"
+	"github.com/phedge/phedge/internal/solver/qp"
+)
+
+const (
+	// leastGap is the relative gap that counts as none.
+	leastGap = 1e-9
+	// gapUsed is the share of the gap asked for by which nodes are pruned. The rest is
+	// for the caller's rounding errors.
+	gapUsed = 0.98
+	// lastResort is the relative gap up to which a complete search is optimal, whatever
+	// was asked for: the tolerances of the rows allow no better.
+	lastResort = 1e-6
+	// reportWork is the work between two reports to the observer.
+	reportWork = 100_000_000
+)
+
+// run is what all searches for one answer share: the direct one, the main one, its
+// restarts, and those of neighbourhoods.
+type run struct {
+	Settings
+	ctx    context.Context
+	top    *program.Program
+	memory *memory
+
+	work, nodes, pivots, nextReport int64
+	limit                           Limit
+	unbounded                       bool
+
+	x    []float64 // the incumbent, or nil
+	best float64
+	// ceiling is the lesser of best and the cutoff.
+	ceiling float64
+	// found counts the incumbents.
+	found int
+	bound float64
+	// unit is the size of the objective under which the least gap is absolute.
+	unit float64
+	lazy []qp.Row
+	// active is the innermost search whose bound holds for the whole problem.
+	active *search
+
+	stored, point []float64
+}
+
+func (r *run) begin(ctx context.Context, top *program.Program, settings Settings, m *memory) {
+	*r = run{
+		Settings: settings, ctx: ctx, top: top, memory: m, stored: r.stored, point: r.point, nextReport: reportWork,
+		best: math.Inf(1), ceiling: math.Inf(1), bound: math.Inf(-1),
+	}
+	if r.HasCutoff {
+		r.ceiling = r.Cutoff
+	}
+	if r.Work <= 0 {
+		r.Work = solver.Unlimited
+	}
+	if r.Nodes <= 0 {
+		r.Nodes = math.MaxInt64
+	}
+	r.Memory = cmp.Or(r.Memory, DefaultMemory)
+	for _, c := range top.Cost {
+		if c = math.Abs(c); c > r.unit {
+			r.unit = min(c, 1)
+		}
+	}
+	r.unit = cmp.Or(r.unit, 1)
+	if len(m.pseudocosts) == 0 {
+		m.pseudocosts = lu.Zeros(m.pseudocosts, len(top.Cost))
+	}
+}
+
+// halted tells whether a limit has been reached.
+func (r *run) halted() bool {
+	switch {
+	case r.limit != NoLimit || r.unbounded:
+	case r.ctx.Err() != nil:
+		r.limit = Cancelled
+	case r.work >= r.Work:
+		r.limit = WorkLimit
+	default:
+		if r.work >= r.nextReport {
+			r.report()
+		}
+		return false
+	}
+	return true
+}
+
+// gap returns how far under the incumbent the bound may end.
+func (r *run) gap() float64 {
+	return max(r.AbsoluteGap, r.RelativeGap*math.Abs(r.best+r.Offset), leastGap*max(r.unit, math.Abs(r.best)))
+}
+
+// resolution returns the gap that the tolerances of the rows can leave.
+func (r *run) resolution() float64 { return lastResort * max(r.unit, math.Abs(r.best)) }
+
+// target returns the bound from which a node need not be searched.
+func (r *run) target() float64 {
+	if r.x == nil {
+		return r.ceiling
+	}
+	return min(r.ceiling, r.best-gapUsed*r.gap())
+}
+
+// prove takes a bound on all solutions under the ceiling.
+func (r *run) prove(bound float64) { r.bound = max(r.bound, min(bound, r.ceiling)) }
+
+func (r *run) progress() Progress {
+	p := Progress{Nodes: r.nodes, Work: r.work, Incumbent: r.best, X: r.x}
+	if s := r.active; s != nil {
+		r.prove(s.bound())
+		p.Open = int64(s.tree.open())
+	}
+	p.Bound = min(r.bound, r.best)
+	return p
+}
+
+func (r *run) report() {
+	if r.nextReport = r.work + reportWork; r.Observer != nil {
+		r.Observer(r.progress())
+	}
+}
+
+// conclude writes the result.
+func (r *run) conclude(result *Result) {
+	bound := min(r.bound, r.best)
+	result.Solution = qp.Solution{Objective: r.best, Bound: bound, X: r.x, Iterations: int(r.pivots)}
+	result.Nodes = r.nodes
+	gap := r.gap()
+	if r.limit == NoLimit {
+		gap = max(gap, r.resolution())
+	}
+	switch {
+	case result.Err != nil:
+		result.Status = qp.Failed
+	case r.x != nil && r.best-bound <= gap:
+		result.Status = qp.Optimal
+	case math.IsInf(bound, 1):
+		result.Status = qp.Infeasible
+	case r.HasCutoff && bound >= r.Cutoff:
+		result.Status, result.Limit = qp.Stopped, CutOff
+	case r.limit != NoLimit:
+		result.Status, result.Limit = qp.Stopped, r.limit
+	default:
+		result.Status = qp.Failed
+	}
+}
