@@ -1,0 +1,100 @@
+//go:build unix
+
+package external
+
+import (
+	"context"
+	"os"
+	"path/filepath"
+	"strings"
+	"syscall"
+	"testing"
+	"time"
+
+	"github.com/phedge/phedge/internal/solver/mip"
+	"github.com/phedge/phedge/internal/solver/qp"
+	"github.com/phedge/phedge/model"
+)
+
+// mock returns a solver of: minimise 10y − x, with x ≤ 1e7·y, x ≤ 5 and y binary. The
+// optimum is 0. A shell script stands in for the program.
+func mock(t *testing.T, d dialect, script string) *mip.Solver {
+	path := filepath.Join(t.TempDir(), d.name())
+	if err := os.WriteFile(path, []byte("#!/bin/sh\n"+script+"\n"), 0o700); err != nil {
+		t.Fatal(err)
+	}
+	leavesNoFile(t)
+	s := mip.New(&qp.Problem{
+		Cost: []float64{-1, 10}, Lower: []float64{0, 0}, Upper: []float64{5, 1}, RowLower: []float64{-1e9}, RowUpper: []float64{0},
+		A: model.NewSparse(2, []model.Entry{{Column: 0, Value: 1}, {Column: 1, Value: -1e7}}),
+	}, []bool{false, true})
+	s.Engine = &Program{path, d}
+	return s
+}
+
+func claims(bound, columns string) string {
+	return `echo "  Dual bound   ` + bound + `"; printf 'Model status\nOptimal\n\n# Primal solution values\nFeasible\nObjective 0\n` + columns + `' > solution.txt`
+}
+
+func TestFaultsAreExplained(t *testing.T) {
+	for _, c := range []struct {
+		dialect      dialect
+		script, want string
+	}{
+		{highs{}, "echo out of luck; kill -SEGV $$", "segmentation fault"},
+		{cbc{}, "echo out of luck; exit 3", "exit status 3; it last printed:\n  out of luck"},
+		{highs{}, "true", "wrote no solution file"},
+		{cbc{}, "true", "wrote no solution file"},
+		{highs{}, "echo hello > solution.txt", "does not begin with a model status"},
+		{cbc{}, "echo hello > solution.txt", `begins with "hello"`},
+		{cbc{}, "echo 'Optimal - objective value 0' > solution.txt; echo 0123456789abcdefg > solution.bin", "does not have the model's 3 columns"},
+		{highs{}, claims("0", `# Columns 3\nc0 0\n`), "does not list the model's 3 columns"},
+		{highs{}, claims("0", `# Columns 3\nc0 nan\nc1 0\nc2 1\n`), `the line "c0 nan"`},
+		{highs{}, claims("?", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), "no dual bound"},
+		{highs{}, claims("4", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), "claims the bound"},
+	} {
+		t.Run(c.want, func(t *testing.T) {
+			got := mock(t, c.dialect, c.script).Search(context.Background(), mip.Settings{})
+			if got.Status != qp.Failed || got.Err == nil || !strings.Contains(got.Err.Error(), c.want) {
+				t.Errorf("%v: %v", got.Status, got.Err)
+			}
+		})
+	}
+}
+
+func TestABinaryOfAMillionthDoesNotPass(t *testing.T) {
+	got := mock(t, highs{}, claims("-5", `# Columns 3\nc0 5\nc1 5e-7\nc2 1\n`)).Search(context.Background(), mip.Settings{})
+	if got.Status != qp.Optimal || got.Objective != 0 || got.X[0] != 0 || got.Bound > 0 {
+		t.Errorf("%+v", got)
+	}
+}
+
+// The mock ignores the interrupt, and has a child that holds a pipe open.
+func TestNoProcessIsLeft(t *testing.T) {
+	pipe := filepath.Join(t.TempDir(), "pipe")
+	if err := syscall.Mkfifo(pipe, 0o600); err != nil {
+		t.Fatal(err)
+	}
+	s := mock(t, highs{}, `trap '' INT; sleep 60 > `+pipe+` &
+printf 'Objective 5\n# Columns 3\nc0 5\nc1 1\nc2 1\nObjective 0\n# Columns 3\nc0 0' > improving.txt
+echo " T   7   2   0   0.00%   -5   5   200%"; wait`)
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	closed := make(chan error)
+	go func() {
+		_, err := os.ReadFile(pipe) // It returns when the child has ended.
+		closed <- err
+	}()
+	got := s.Search(ctx, mip.Settings{Observer: func(mip.Progress) { cancel() }})
+	if got.Limit != mip.Cancelled || got.Objective != 5 || got.Nodes != 7 || got.Bound > -5 || got.Bound < -5.001 {
+		t.Errorf("%+v", got)
+	}
+	select {
+	case err := <-closed:
+		if err != nil {
+			t.Error(err)
+		}
+	case <-time.After(30 * time.Second):
+		t.Error("the program's child is still running")
+	}
+}
