@@ -34,6 +34,8 @@ type bounder struct {
 	groups []group
 	wire   []float64
 	seeded bool // every group has a point
+	// mastered is how the master's last solve ended.
+	mastered dantzigwolfe.Status
 	// work is what the bounds have cost. masterWork is what the next solve of the
 	// master is expected to, and masterRisk what it may, until one has finished.
 	work, masterWork, masterRisk float64

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,7 +17,8 @@ import (
 // master is cheap and keeps the prices near the centre. The exact master then gives plans.
 type opening struct {
 	// leading means that the opening goes on, and bundled that its first part does.
-	leading, bundled bool
+	// astray means that this ended at prices that say little of the best.
+	leading, bundled, astray bool
 	// stepSize is the bundle method's, by row: how far a unit of excess moves the price.
 	// lastMove is how the centre last moved.
 	stepSize, lastMove []float64
@@ -44,10 +44,11 @@ const (
 	proximalShare, mostRough = 5, 2
 	// A repair is tried each time that the gap has fallen by repairPeriod. Its margins
 	// cost marginShare of the gap, and are at most widestMargin of the rows' sizes.
-	repairPeriod, marginShare, widestMargin = 3, 0.25, 0.01
+	// It may take repairShare times the work of the Lagrangians.
+	repairPeriod, marginShare, widestMargin, repairShare = 3, 0.25, 0.01, 3
 	// Prices worth dearest times the first objective hint that there is no plan, which the exact master can tell.
 	dearest = 1e6
-	// An exact master may take exactShare times all work so far.
+	// An exact master may take exactShare times all work so far, and pauses after each exactShare-th of that.
 	exactShare = 4
 	// Below leastOpening for the first Lagrangians, steps take too little to be worth sparing.
 	leastOpening = grant / 5
@@ -62,7 +63,7 @@ func (e *bounder) mayOpen() bool {
 
 // open starts the opening, after a first evaluation of the Lagrangians that took so much work.
 func (e *bounder) open(work float64) {
-	e.leading, e.bundled, e.dualWork = true, true, work
+	e.leading, e.bundled, e.dualWork, e.estimate = true, true, work, math.Inf(1)
 	if e.stepSize != nil {
 		return
 	}
@@ -73,7 +74,7 @@ func (e *bounder) open(work float64) {
 }
 
 // Leads implements [engine.Leader].
-func (e *bounder) Leads() bool { return e.leading }
+func (e *bounder) Leads() bool { return e.leading || e.due }
 
 // openingRound takes a round of the opening, and ends that if the gap has stalled.
 func (e *bounder) openingRound(ctx context.Context) (err error) {
@@ -88,13 +89,18 @@ func (e *bounder) openingRound(ctx context.Context) (err error) {
 		}
 		// The last iteration is kept for a plan.
 		if e.bundleRounds++; !e.bundled || int(e.bundleRounds)+1 == e.MaxIterations-e.Earlier || e.gapWatch.stalled(e.estimate, e.bundleRounds, openingPatience) {
-			e.master.Crash()
+			e.master.Crash(!e.astray)
 			e.bundled, e.gapWatch = false, watch{}
 		}
 		return err
 	}
-	going, err := e.cut(ctx, true, exactShare*e.work)
-	if e.leading = going && !e.gapWatch.stalled(e.Width(), e.work, openingPatience*e.dualWork); e.leading || err != nil || e.Scheme == nil {
+	lower, patience := e.Lower, openingPatience*e.dualWork
+	going, err := e.cut(ctx, true, e.work/exactShare)
+	if e.mastered == dantzigwolfe.Paused || e.mastered == dantzigwolfe.Boxed && e.Lower > lower {
+		patience = max(patience, exactShare*e.gapWatch.work)
+	}
+	going = going || e.mastered == dantzigwolfe.Paused || e.mastered == dantzigwolfe.Boxed
+	if e.leading = going && !e.gapWatch.stalled(e.Width(), e.work, patience); e.leading || err != nil || e.Scheme == nil {
 		return err
 	}
 	// The steps go on from the best that is known.
@@ -140,23 +146,27 @@ func (e *bounder) bundleRound(ctx context.Context) (float64, error) {
 	if !math.IsInf(e.Upper, 1) {
 		enough *= marginShare // Repairs work, and may spare the exact master.
 	}
-	e.bundled = !found.unbounded && e.rough < mostRough && gap > enough && worth < dearest*e.firstCost
+	e.astray = found.unbounded || !(worth < dearest*e.firstCost)
+	e.bundled = !e.astray && e.rough < mostRough && gap > enough
 	return gap, err
 }
 
 // repair tries to turn the proximal master's combination into a plan.
 func (e *bounder) repair(ctx context.Context) error {
-	if slices.ContainsFunc(e.Rows, func(r Row) bool { return r.Sign == 0 }) {
-		return nil
-	}
 	e.repairedAt = e.estimate
 	margin, worth := make([]float64, len(e.Rows)), 0.0
 	for i, y := range e.centre.prices {
 		margin[i] = e.size(&e.pricedTotals, i)
 		worth += math.Abs(y) * margin[i]
 	}
-	floats.Scale(min(widestMargin, marginShare*max(e.estimate, e.allowed(&e.pricedTotals))/worth), margin)
-	met, work := e.master.Repair(ctx, dantzigwolfe.Proximal{Centre: e.centre.prices, StepSize: e.stepSize, Work: e.dualWork}, margin)
+	for i, r := range e.Rows {
+		if r.Sign == 0 {
+			margin[i] *= feasible / 10
+		} else {
+			margin[i] *= min(widestMargin, marginShare*max(e.estimate, e.allowed(&e.pricedTotals))/worth)
+		}
+	}
+	met, work := e.master.Repair(ctx, dantzigwolfe.Proximal{Centre: e.centre.prices, StepSize: e.stepSize, Work: repairShare * e.dualWork}, margin)
 	e.work += work
 	if err := parallel.Agree(e.workers, ctx.Err()); err != nil || !met {
 		return err
@@ -188,29 +198,4 @@ func (e *bounder) breakOff() error {
 	}
 	copy(e.iterate, e.trial)
 	return e.add(&e.totals, e.iterate)
-}
-
-// watch follows a gap as the work goes on.
-type watch struct {
-	// The gap last halved after so much work, and halvings have lately taken pace each.
-	work, gap, pace float64
-}
-
-func (w *watch) note(gap, work float64) {
-	if w.work == 0 || gap < w.gap/2 {
-		*w = watch{work, gap, (w.pace + (work-w.work)/math.Log2(max(2, w.gap/gap))) / 2}
-	}
-}
-
-// stalled reports whether the gap has failed to halve in as much work as all before took, and in patience.
-func (w *watch) stalled(gap, work, patience float64) bool {
-	w.note(gap, work)
-	return work-w.work > max(w.work, patience)
-}
-
-// remaining extrapolates the work that would bring the gap to a target.
-func (w *watch) remaining(gap, work, target float64) float64 {
-	w.note(gap, work)
-	w.gap = max(w.gap, gap) // An estimate may grow at first.
-	return max(w.pace, work-w.work) * math.Log2(max(2, gap/target))
 }

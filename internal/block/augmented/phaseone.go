@@ -130,6 +130,8 @@ func (e *bounder) unboundedIfFeasible(ctx context.Context, reason string) error 
 		going := false
 		switch {
 		case err != nil:
+		case s.Status == dantzigwolfe.Boxed:
+			going = true
 		case s.Status == dantzigwolfe.Optimal || s.Status == dantzigwolfe.Unbounded:
 			return engine.Unbounded(reason)
 		case s.Status == dantzigwolfe.Infeasible:

@@ -58,7 +58,7 @@ func (e *bounder) solveMaster(ctx context.Context, work float64) (dantzigwolfe.S
 	costs := e.costUnit()
 	s := e.master.Solve(ctx, sizes, costs, work)
 	e.masterWork, e.work = s.Work, e.work+s.Work
-	if s.Status == dantzigwolfe.Paused {
+	if e.mastered = s.Status; s.Status == dantzigwolfe.Paused {
 		e.masterWork *= 2
 	} else {
 		e.masterRisk = 0

@@ -57,6 +57,9 @@ func (e *bounder) Begin(ctx context.Context) error {
 	if e.started {
 		err = e.offer(e.iterate, &e.totals)
 	}
+	if err == nil && !e.closed() && e.wide() {
+		err = e.considerWhole(ctx)
+	}
 	if err != nil || e.Scheme == nil {
 		return err
 	}

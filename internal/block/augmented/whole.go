@@ -10,6 +10,7 @@ import (
 
 	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/engine/dantzigwolfe"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/interior"
@@ -22,6 +23,8 @@ type safetyNet struct {
 	// models is nil unless that solve is allowed and still to come, and due means that it is next.
 	models []*block.Model
 	due    bool
+	// committed means that it may take any work. Otherwise it is a glance: one short try by the simplex method.
+	committed, glanced bool
 	// whole and its interior-point method are built and analysed once the blocks have spent nextLook,
 	// and the geometric mean of that and what they still need is above usualWork.
 	whole               block.Presolved
@@ -39,6 +42,8 @@ const (
 	// The blocks give way when they would need more than the whole's work to finish. They
 	// are judged once they have spent evidence times that work, and give way in any case at mostSpent.
 	evidence, mostSpent = 0.1, 2
+	// A problem with over widest linking rows for each block may have few that bind, and then suits the simplex method.
+	widest = 8
 	// The simplex method is often far faster or far slower, so it gets simplexShare of that work first.
 	simplexShare = 0.1
 	// A variable or row of the whole takes up to lineBytes, and an entry entryBytes, with the factors.
@@ -84,15 +89,22 @@ func (e *bounder) considerWhole(ctx context.Context) error {
 	}
 	_, t := e.plan()
 	remaining := e.widthWatch.remaining(width, spent, e.allowed(t))
+	if e.leading && e.mastered == dantzigwolfe.Paused {
+		remaining = max(remaining, e.masterRisk)
+	}
 	if e.wholeWork == 0 && spent > e.nextLook && spent*max(remaining, evidence*spent) > e.usualWork*e.usualWork {
 		e.nextLook = 2 * spent
 		if err := e.analyse(ctx, 2*spent); err != nil {
 			return err
 		}
 	}
-	e.due = e.wholeWork > 0 && (spent > mostSpent*e.wholeWork || spent > evidence*e.wholeWork && remaining > e.wholeWork)
+	e.committed = e.wholeWork > 0 && (spent > mostSpent*e.wholeWork || spent > evidence*e.wholeWork && remaining > e.wholeWork)
+	e.due = e.committed || e.wide() && e.wholeWork > 0 && !e.glanced && e.Solver != solver.InteriorPoint
 	return nil
 }
+
+// wide reports whether there are so many prices for each block that the rounds will be many.
+func (e *bounder) wide() bool { return len(e.Rows) > widest*len(e.Blocks) }
 
 // analyse builds the whole and estimates its work, unless that takes more than limit.
 func (e *bounder) analyse(ctx context.Context, limit float64) error {
@@ -104,7 +116,8 @@ func (e *bounder) analyse(ctx context.Context, limit float64) error {
 		e.whole = block.Whole(e.models, lower, upper)
 		e.interior = interior.New(e.whole.Problem)
 	}
-	limits := interior.Limits{Work: int64(min(limit, solver.Unlimited)), Memory: int64(min(float64(memory.Available().Bytes), solver.Unlimited))}
+	// The blocks keep their own half of the memory.
+	limits := interior.Limits{Work: int64(min(limit, solver.Unlimited)), Memory: int64(min(float64(memory.Available().Bytes)/2, solver.Unlimited))}
 	if estimate, err := e.interior.Analyse(ctx, limits); err == nil {
 		e.wholeWork = 1 + float64(estimate.Work)
 	}
@@ -115,6 +128,11 @@ func (e *bounder) analyse(ctx context.Context, limit float64) error {
 func (e *bounder) wholeRound(ctx context.Context) (engine.Round, error) {
 	err := e.analyse(ctx, math.Inf(1))
 	simplex := solver.New(e.whole.Problem, solver.ActiveSet)
+	if e.due && !e.committed {
+		e.due, e.glanced = false, true
+		err = cmp.Or(err, e.takeWhole(ctx, simplex.SolveWithin(ctx, int64(e.usualWork))), ctx.Err())
+		return engine.Round{Evaluated: true, Advanced: true, By: engine.Whole}, err
+	}
 	attempts := []func() *qp.Solution{
 		func() *qp.Solution { return simplex.SolveWithin(ctx, int64(simplexShare*e.wholeWork)) },
 		func() *qp.Solution {

@@ -10,9 +10,14 @@ import (
 // crashIdle is how many proximal solves a column may have gone without weight and still be kept.
 const crashIdle = 2
 
+// The box around the prices starts at firstBox, and grows by boxGrowth with each solve that
+// has no plan. Beyond widestBox there may be none, which phase I can prove.
+const firstBox, boxGrowth, widestBox = 0.01, 2, 100
+
 // Crash has the next exact solve start from the last proximal one. The rows that have a
-// price bind, and as many columns are mixed with their groups' heaviest.
-func (m *Master) Crash() {
+// price bind, and as many columns are mixed with their groups' heaviest. If its prices
+// are near the best, they are kept in a small box.
+func (m *Master) Crash(near bool) {
 	m.drop(func(c *Column) bool { return c.idle > crashIdle && !c.Ray })
 	states, binding := make([]qp.State, len(m.rows)+len(m.groups)), 0
 	for i, r := range m.rows {
@@ -41,5 +46,8 @@ func (m *Master) Crash() {
 			binding, cuts[k] = binding-1, qp.AtLower
 		}
 	}
-	m.basis, m.crashed = qp.Basis{State: append(states, cuts...), Extra: len(states)}, true
+	m.basis, m.box = qp.Basis{State: append(states, cuts...), Extra: len(states)}, widestBox
+	if near {
+		m.box = firstBox
+	}
 }

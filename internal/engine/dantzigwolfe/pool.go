@@ -96,9 +96,10 @@ type Master struct {
 	costUnit float64
 	last     Solution
 	random   *rand.Rand
-	// proposed has the prices of the last proximal solve, and crashed means that the basis comes from that.
+	// proposed has the prices of the last proximal solve. If box is not 0, the basis
+	// comes from that, and the prices keep within box times their size of these.
 	proposed []float64
-	crashed  bool
+	box      float64
 }
 
 type group struct {

@@ -35,7 +35,7 @@ const (
 	// It looks after every assessPeriod sweeps over the groups.
 	assessPeriod = 4
 	// A repair takes at most repairIterations, and multiplies the step size by stiffening in each.
-	repairIterations, stiffening = 20, 1.5
+	repairIterations, stiffening = 60, 1.3
 	// Reading an entry of a column counts as readWork, and a column as visitWork more.
 	readWork, visitWork = 1, 10
 )
@@ -78,9 +78,9 @@ func (m *Master) Propose(ctx context.Context, p Proximal) Proposal {
 	return s
 }
 
-// Repair looks for weights that meet the rows, which must be inequalities, and reports whether it
-// has found any. It is the method of multipliers, aimed at a margin within each row so that it
-// arrives in a few iterations. That costs the margins at the prices, and far less work than a solve.
+// Repair looks for weights that meet the rows, and reports whether it has found any. It is the method
+// of multipliers, aimed at a margin within each inequality so that it arrives in a few iterations.
+// That costs the margins at the prices, and far less work than a solve. An equation may miss by its margin.
 func (m *Master) Repair(ctx context.Context, p Proximal, margin []float64) (met bool, work float64) {
 	p.Centre, p.StepSize = slices.Clone(p.Centre), slices.Clone(p.StepSize)
 	d := m.newDescent(p)
@@ -97,7 +97,7 @@ func (m *Master) Repair(ctx context.Context, p Proximal, margin []float64) (met 
 		met = true
 		for i, r := range m.rows {
 			excess := (d.free[i] - p.Centre[i]) / p.StepSize[i]
-			met = met && (r.Free || r.Sign*excess <= margin[i])
+			met = met && r.Excess(r.RHS+excess) <= margin[i]
 			p.Centre[i], p.StepSize[i] = d.prices[i], stiffening*p.StepSize[i]
 			d.set(i, p.Centre[i]+p.StepSize[i]*excess)
 		}

@@ -22,6 +22,8 @@ const (
 	// Unbounded means that some combination meets the rows, and that rays then
 	// lower its cost without limit.
 	Unbounded
+	// Boxed is Optimal for prices near those of the last proximal solve. The weights may miss the rows.
+	Boxed
 	// Paused means that the work ran out. The next solve goes on from there.
 	Paused
 )
@@ -80,14 +82,18 @@ func (m *Master) Solve(ctx context.Context, sizes []float64, costs, work float64
 }
 
 func (m *Master) solve(ctx context.Context, sizes []float64) Status {
-	if m.crashed {
-		// Phase I would throw the basis away, and is seldom needed.
+	if m.box > 0 {
+		// Phase I would throw the basis away, and a master without a plan has no best prices.
 		s := m.run(ctx, true, math.Inf(1))
-		if m.crashed = s.Status == qp.Stopped; m.crashed {
+		if s.Status == qp.Stopped {
 			return Failed
 		}
-		if m.met = s.Status == qp.Optimal && m.read(s); m.met {
-			return Optimal
+		solved := s.Status == qp.Optimal && m.read(s)
+		if m.met, m.box = solved && m.meets(sizes), boxGrowth*m.box; m.met || !solved || m.box > widestBox {
+			m.box = 0
+		}
+		if solved {
+			return Boxed
 		}
 	}
 	if !m.met {
@@ -115,8 +121,16 @@ func (m *Master) solve(ctx context.Context, sizes []float64) Status {
 
 // run solves for prices up to a limit. Without costs, that minimises the rows' violation.
 func (m *Master) run(ctx context.Context, costs bool, limit float64) *qp.Solution {
+	near, usual := make([]float64, len(m.proposed)), 0.0
+	for i, y := range m.proposed {
+		near[i] = y * m.scale[i] / m.costUnit
+		usual += math.Abs(near[i]) / float64(len(near))
+	}
 	for i, r := range m.rows {
 		lower, upper := r.Prices()
+		if m.box > 0 {
+			lower, upper = max(lower, near[i]-m.box*(math.Abs(near[i])+usual)), min(upper, near[i]+m.box*(math.Abs(near[i])+usual))
+		}
 		m.solver.SetBounds(i, max(lower, -limit), min(upper, limit))
 	}
 	for k, cut := range m.cuts {
