@@ -88,7 +88,7 @@ func BenchmarkBlockIteration(b *testing.B) {
 			b.Run(m.name+"/"+strconv.Itoa(plants), func(b *testing.B) {
 				p, iterations := ring(b, plants), 0
 				for b.Loop() {
-					iterations += mustSolveBlocks(b, p, decomposition.Settings{Method: m.method, MaxIterations: 50, Workers: 1}).Iterations
+					iterations += mustSolveBlocks(b, p, decomposition.Settings{Method: m.method, NoCuts: true, MaxIterations: 50, Workers: 1}).Iterations
 				}
 				b.ReportMetric(float64(b.Elapsed().Nanoseconds())/float64(iterations), "ns/iteration")
 			})

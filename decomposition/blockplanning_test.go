@@ -324,6 +324,21 @@ func TestBlocksWithManyLinkingRowsAreSolvedWhole(t *testing.T) {
 	}
 }
 
+// Without fines, the goods do not fit on the arcs.
+func TestManyBlocksAreProvedInfeasibleBeforeTheFirstStep(t *testing.T) {
+	c := planner{}.build(t, "flow", 120, 0)
+	for j, v := range c.model.Variables {
+		if v.Cost == 500 {
+			c.model.Variables[j].Upper = 0
+		}
+	}
+	c = newBlockCase(t, c.model, c.Linking)
+	r, err := c.solve(decomposition.Settings{Bundles: decomposition.NoBundles})
+	if err != nil || r.Status != splitting.Infeasible || r.Iterations > r.CutRounds+1 {
+		t.Errorf("%v: %+v", err, r.Summary)
+	}
+}
+
 // A sample has no supplier, or too much of it, so its prices mislead.
 func TestBlocksUnlikeTheirSample(t *testing.T) {
 	for _, supply := range []float64{600, 100} {

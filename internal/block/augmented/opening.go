@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -46,10 +47,12 @@ const (
 	// cost marginShare of the gap, and are at most widestMargin of the rows' sizes.
 	// It may take repairShare times the work of the Lagrangians.
 	repairPeriod, marginShare, widestMargin, repairShare = 3, 0.25, 0.01, 3
-	// Prices worth dearest times the first objective hint that there is no plan, which the exact master can tell.
-	dearest = 1e6
-	// An exact master may take exactShare times all work so far, and pauses after each exactShare-th of that.
-	exactShare = 4
+	// A bound of suspect times the first objective hints that there is no plan, which its prices may
+	// prove. The bundle method ends at prices worth dearest times that objective.
+	suspect, dearest = 10, 1e6
+	// Steps seldom give a plan without the exact master, so its first may take exactShare times all work
+	// before it. It pauses whenever the work has doubled, or exactSlices times as often if the whole may take over.
+	exactShare, exactSlices = 12, 4
 	// Below leastOpening for the first Lagrangians, steps take too little to be worth sparing.
 	leastOpening = grant / 5
 	// The gap has openingPatience rounds, at least, in which to halve.
@@ -89,17 +92,22 @@ func (e *bounder) openingRound(ctx context.Context) (err error) {
 		}
 		// The last iteration is kept for a plan.
 		if e.bundleRounds++; !e.bundled || int(e.bundleRounds)+1 == e.MaxIterations-e.Earlier || e.gapWatch.stalled(e.estimate, e.bundleRounds, openingPatience) {
-			e.master.Crash(!e.astray)
+			e.master.Crash(!e.astray && math.IsInf(e.Upper, 1))
 			e.bundled, e.gapWatch = false, watch{}
+			if err == nil && math.IsInf(e.Upper, 1) && e.Lower-e.Constant > suspect*e.firstCost {
+				_, err = e.separate(ctx, slices.Clone(e.centre.prices))
+			}
 		}
 		return err
 	}
-	lower, patience := e.Lower, openingPatience*e.dualWork
-	going, err := e.cut(ctx, true, e.work/exactShare)
-	if e.mastered == dantzigwolfe.Paused || e.mastered == dantzigwolfe.Boxed && e.Lower > lower {
-		patience = max(patience, exactShare*e.gapWatch.work)
+	work, patience := e.work, openingPatience*e.dualWork
+	if e.models != nil {
+		work /= exactSlices
 	}
-	going = going || e.mastered == dantzigwolfe.Paused || e.mastered == dantzigwolfe.Boxed
+	going, err := e.cut(ctx, true, work)
+	if e.mastered == dantzigwolfe.Paused || e.mastered == dantzigwolfe.Boxed {
+		going, patience = true, max(patience, exactShare*e.gapWatch.work)
+	}
 	if e.leading = going && !e.gapWatch.stalled(e.Width(), e.work, patience); e.leading || err != nil || e.Scheme == nil {
 		return err
 	}

@@ -104,7 +104,7 @@ func (e *bounder) cut(ctx context.Context, propose bool, work float64) (bool, er
 			continue
 		}
 		if !found.unbounded {
-			return false, nil
+			return s.Status == dantzigwolfe.Boxed, nil // The next box is wider.
 		}
 		// The master's prices lie just beyond a ray that it knows, so step back.
 		found, err = e.propose(ctx, s.Prices, stepBack)

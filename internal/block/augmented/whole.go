@@ -38,10 +38,10 @@ type safetyNet struct {
 const (
 	// A whole that is easy to factorise takes numberWork for each of its numbers, and firstLook
 	// times that to build and analyse. Work under trifle is not worth saving by a change of method.
-	numberWork, firstLook, trifle = 2500, 0.2, 100 * grant
+	numberWork, firstLook, trifle = 3500, 0.15, 100 * grant
 	// The blocks give way when they would need more than the whole's work to finish. They
 	// are judged once they have spent evidence times that work, and give way in any case at mostSpent.
-	evidence, mostSpent = 0.1, 2
+	evidence, mostSpent = 0.25, 2
 	// A problem with over widest linking rows for each block may have few that bind, and then suits the simplex method.
 	widest = 8
 	// The simplex method is often far faster or far slower, so it gets simplexShare of that work first.

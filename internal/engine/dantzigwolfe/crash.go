@@ -15,9 +15,9 @@ const crashIdle = 2
 const firstBox, boxGrowth, widestBox = 0.01, 2, 100
 
 // Crash has the next exact solve start from the last proximal one. The rows that have a
-// price bind, and as many columns are mixed with their groups' heaviest. If its prices
-// are near the best, they are kept in a small box.
-func (m *Master) Crash(near bool) {
+// price bind, and as many columns are mixed with their groups' heaviest. A tight box
+// around its prices is for when they are near the best, but the columns may have no plan.
+func (m *Master) Crash(tight bool) {
 	m.drop(func(c *Column) bool { return c.idle > crashIdle && !c.Ray })
 	states, binding := make([]qp.State, len(m.rows)+len(m.groups)), 0
 	for i, r := range m.rows {
@@ -47,7 +47,7 @@ func (m *Master) Crash(near bool) {
 		}
 	}
 	m.basis, m.box = qp.Basis{State: append(states, cuts...), Extra: len(states)}, widestBox
-	if near {
+	if tight {
 		m.box = firstBox
 	}
 }
