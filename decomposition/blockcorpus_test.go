@@ -85,7 +85,7 @@ func TestBlockCorpus(t *testing.T) {
 	}
 }
 
-// BenchmarkBlockCorpus gives the table of methods in the manual.
+// BenchmarkBlockCorpus compares the methods.
 func BenchmarkBlockCorpus(b *testing.B) {
 	for k, in := range blockCorpus {
 		c := readBlockCase(b, k)
