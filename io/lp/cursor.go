@@ -20,6 +20,8 @@ type cursor struct {
 	fresh bool
 	// remarked is the objective's constant, if a comment states it as GLPK does.
 	remarked float64
+	// spaced reports that some sign has had a blank after it.
+	spaced bool
 }
 
 // more moves to the next token, and reports whether there is one.
@@ -64,6 +66,7 @@ func (c *cursor) take(token string) bool {
 // sign takes any run of signs, and returns their product.
 func (c *cursor) sign() (sign float64, found bool) {
 	for sign = 1; ; found = true {
+		c.spaced = c.spaced || c.at("+ ") || c.at("- ")
 		switch {
 		case c.take("+"):
 		case c.take("-"), c.take("−"):

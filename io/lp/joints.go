@@ -8,8 +8,6 @@ import (
 // joints keeps track of signs that have no blank on either side. Gurobi writes
 // names such as ship_A-B as they are, and CPLEX reads those as differences.
 type joints struct {
-	// spaced reports that the file also has a sign between blanks.
-	spaced bool
 	// alone marks the variables that stand anywhere without a joint.
 	alone []bool
 	// seen has the joints in the order of their first lines, and index finds them by their text.
@@ -25,6 +23,7 @@ type joint struct {
 	line, count int
 	// right is −1 for a number.
 	left, right int
+	hyphen      bool
 }
 
 // noteJoint looks at what follows a variable's name, of length n, at the cursor.
@@ -42,7 +41,7 @@ func (p *parser) noteJoint(j, n int) {
 		k, ok := t.index[text]
 		if !ok {
 			text, k = strings.Clone(text), len(t.seen)
-			t.index[text], t.seen = k, append(t.seen, joint{text: text, line: p.Number, left: j, right: -1})
+			t.index[text], t.seen = k, append(t.seen, joint{text: text, line: p.Number, left: j, right: -1, hyphen: after[0] == '-'})
 		}
 		if t.seen[k].count++; letters > 0 {
 			t.open = k + 1
@@ -50,16 +49,20 @@ func (p *parser) noteJoint(j, n int) {
 	case !joined:
 		t.alone[j] = true
 	}
-	t.spaced = t.spaced || strings.HasPrefix(after, " + ") || strings.HasPrefix(after, " - ")
 }
 
-// checkJoints refuses a word that is likelier one name than a sum: in a file that
-// otherwise puts blanks around its signs, its parts have no life of their own.
+// checkJoints refuses a word that is likelier one name than a sum. Its parts have no
+// life of their own, it recurs, and the file puts blanks after its other signs: all three
+// signs are needed for a plus. For a hyphen two will do, of which the parts must be one.
 func (p *parser) checkJoints() error {
 	t := &p.joints
 	for _, j := range t.seen {
-		left, right := t.alone[j.left], j.right >= 0 && t.alone[j.right]
-		if t.spaced && (!left && !right || j.count > 1 && left != right) {
+		left, right, recurs := t.alone[j.left], j.right >= 0 && t.alone[j.right], j.count > 1
+		doubtful := !left && !right && recurs && p.spaced
+		if j.hyphen {
+			doubtful = !left && !right && (recurs || p.spaced) || left != right && recurs && p.spaced
+		}
+		if doubtful {
 			return p.FaultAt(j.line, "if it is a name, write it with _ in place of the sign; if not, put blanks around the sign",
 				"%s may be one name, as Gurobi allows, or two terms", j.text)
 		}

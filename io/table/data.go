@@ -82,7 +82,7 @@ func (r *reader) readData(g *grown) error {
 	g.stageOf = p.Tree.Stage
 	h, err := r.gather(g, r.cluster)
 	if err == nil {
-		err = r.binder.excuseAllUnnamed()
+		err = r.binder.attendToUnnamed()
 	}
 	if err != nil {
 		return err

@@ -57,76 +57,90 @@ func (b *binder) excuse(place int32, e *entry) error {
 	return nil
 }
 
-// excuseUnnamed extends `missing` to the places for which the table has no row at
-// all. It takes a name whose parts all occur in the table, as a product and a region
-// may without their pair. Any other that fits may be meant or not, and gets a warning.
-func (b *binder) excuseUnnamed(e *entry) error {
+// attendToUnnamed looks, entry by entry, at the places that the table never names.
+func (b *binder) attendToUnnamed() error {
+	done := make(map[*entry]bool)
+	for _, bound := range b.bindings {
+		e := bound.entry
+		isPattern := func(p *columnPattern) bool { return p.entry == e }
+		if done[e] || e.KeepModel || e.kind == scenario.Coefficient || e.Missing == nil && !slices.ContainsFunc(b.patterns, isPattern) {
+			continue
+		}
+		done[e] = true
+		var doubtful []string
+		for _, u := range b.unnamedBy(e) {
+			switch {
+			case e.Missing != nil && u.hole:
+				if err := b.excuse(b.number(u.place), e); err != nil {
+					return err
+				}
+			case e.Missing != nil, u.hole, u.placeholder:
+				doubtful = append(doubtful, u.name)
+			}
+		}
+		if len(doubtful) > 0 {
+			b.reader.warn(warning.UnsetValues, "names that fit entry %d of `scenarios.bind` never occur in the table, and keep the model's value in every scenario (%d: %s); give each a row or column, even a blank one with `missing`, or say `missing: model`",
+				e.number, len(doubtful), listOf(doubtful))
+		}
+	}
+	return nil
+}
+
+// unnamed is a place whose name fits an entry, but which the table lacks.
+type unnamed struct {
+	name  string
+	place scenario.Place
+	// hole tells that the name's parts all occur in the table, as a product and a region
+	// may without their pair. A stage after the first counts as one that does.
+	hole bool
+	// placeholder tells that the model has one number here and in all the entry's places.
+	placeholder bool
+}
+
+func (b *binder) unnamedBy(e *entry) (all []unnamed) {
 	c, o := b.variables, b.variables.outline(e.variableName())
 	if e.kind == scenario.RHS {
 		c, o = b.rows, b.rows.outline(e.rowName())
 	}
-	if e.Missing == nil || e.kind == scenario.Coefficient || len(o.gaps) == 0 || o.bare() {
+	if len(o.gaps) == 0 || o.bare() {
 		return nil
 	}
 	type part struct {
 		gap  int
 		text string
 	}
-	problem := b.reader.problem
-	seen, rowStages := make(map[part]bool), problem.Layout().RowStages
-	var unnamed []int
-	placeOf := func(k int) scenario.Place {
-		if e.kind == scenario.RHS {
-			return scenario.Place{Kind: e.kind, Row: k}
-		}
-		return scenario.Place{Kind: e.kind, Variable: k}
-	}
+	p := b.reader.problem
+	seen, numbers, rowStages := make(map[part]bool), make(map[float64]bool), p.Layout().RowStages
+	early := false
 	for k, name := range c.names {
-		splits := o.splits(name, identical)
-		if _, met := b.numbers[placeKey(placeOf(k))]; !met {
-			if splits != nil && earliestStage(placeOf(k), problem.Stages, rowStages) > 0 {
-				unnamed = append(unnamed, k)
-			}
+		u, splits := unnamed{name: name, place: scenario.Place{Kind: e.kind, Variable: k}}, o.splits(name, identical)
+		if e.kind == scenario.RHS {
+			u.place = scenario.Place{Kind: e.kind, Row: k}
+		}
+		if _, met := b.numbers[placeKey(u.place)]; !met && splits != nil {
+			all = append(all, u)
 			continue
 		}
 		for _, texts := range splits {
+			numbers[u.place.Value(p.Model)], early = true, early || earliestStage(u.place, p.Stages, rowStages) == 0
 			for gap, text := range texts {
 				seen[part{gap, text}] = true
 			}
 		}
 	}
-	var strangers []string
-	for _, k := range unnamed {
-		if !slices.ContainsFunc(o.splits(c.names[k], identical), func(texts []string) bool {
+	// A table may leave the first stage to the model.
+	all = slices.DeleteFunc(all, func(u unnamed) bool { return !early && earliestStage(u.place, p.Stages, rowStages) == 0 })
+	for k := range all {
+		u := &all[k]
+		u.placeholder = len(numbers) == 1 && numbers[u.place.Value(p.Model)]
+		u.hole = slices.ContainsFunc(o.splits(u.name, identical), func(texts []string) bool {
 			for gap, text := range texts {
-				if !seen[part{gap, text}] {
+				if !seen[part{gap, text}] && (o.gaps[gap] != "stage" || labelledStage(text, p.StageLabels) < 1) {
 					return false
 				}
 			}
 			return true
-		}) {
-			strangers = append(strangers, c.names[k])
-		} else if err := b.excuse(b.number(placeOf(k)), e); err != nil {
-			return err
-		}
+		})
 	}
-	if len(strangers) > 0 {
-		b.reader.warn(warning.UnsetValues, "names that fit entry %d of `scenarios.bind` never occur in the table, and keep the model's value in spite of `missing` (%d: %s); give each a row, even a blank one",
-			e.number, len(strangers), listOf(strangers))
-	}
-	return nil
-}
-
-// excuseAllUnnamed is excuseUnnamed for each entry.
-func (b *binder) excuseAllUnnamed() error {
-	done := make(map[*entry]bool)
-	for _, bound := range b.bindings {
-		if !done[bound.entry] {
-			done[bound.entry] = true
-			if err := b.excuseUnnamed(bound.entry); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
+	return all
 }

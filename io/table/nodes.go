@@ -184,7 +184,7 @@ func (f *forest) checkShape(shape *assemble.Shape, order []int32) error {
 			Remedy: "check `stages` or `stage_pattern`; the root is the first stage",
 		}
 	}
-	if len(shape.Short) > 0 && !f.excusesBlanks() {
+	if f.gaps = len(shape.Short) > 0 && !f.excusesBlanks(); f.gaps {
 		f.warn(warning.UnsetValues, "%d branches, such as that of node %s, end before the last stage; they go on with the model's own values; "+setMissing,
 			len(shape.Short), f.quoteNode(int(shape.Short[0])))
 	}

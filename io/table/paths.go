@@ -128,7 +128,7 @@ func (g *grid) warnOfGaps(seen []bool) {
 			}
 		}
 	}
-	if gaps > 0 && !g.excusesBlanks() {
+	if g.gaps = gaps > 0 && !g.excusesBlanks(); g.gaps {
 		g.warn(warning.UnsetValues, "scenario %s has no row in stage %d; it keeps the model's own values there, as do any others like it (%d in all); add the rows, or "+setMissing,
 			g.quoteScenario(first/g.stages()), g.problem.StageLabel(first%g.stages()), gaps)
 	}

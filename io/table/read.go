@@ -17,7 +17,6 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/base/private"
-	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
@@ -98,7 +97,7 @@ func (d Decimal) String() string { return enum.Name("Decimal", d, "auto", "point
 // are numbered in the natural order of their identifiers. In a run on several
 // processes, each keeps the data of its own nodes only.
 func Read(ctx context.Context, m *model.Model, stages []int, labels []int64, src Source) (*scenario.Problem, error) {
-	r := &reader{ctx: ctx, src: src, session: private.Get(src.session), cluster: parallel.Alone{}, slots: make(map[string]int), warned: make(map[warning.Code]bool)}
+	r := &reader{ctx: ctx, src: src, session: private.Get(src.session), cluster: parallel.Alone{}, slots: make(map[string]int)}
 	if r.session != nil {
 		r.cluster = r.session.Among
 	}

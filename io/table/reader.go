@@ -27,9 +27,10 @@ type reader struct {
 
 	// counted reports that the identifiers have been counted ahead.
 	counted bool
-	// rows and values count those of the table, and warned has the warnings given.
+	// rows and values count those of the table.
 	rows, values int
-	warned       map[warning.Code]bool
+	// gaps reports that there has been a warning of scenarios that lack a whole stage.
+	gaps bool
 
 	layout layout
 	// columns are those in use. A slot is an index into them, and into a row's cells.
@@ -145,7 +146,6 @@ func (r *reader) blameIdentifier(id, remedy, cause string, args ...any) error {
 }
 
 func (r *reader) warn(code warning.Code, format string, args ...any) {
-	r.warned[code] = true
 	switch message := r.src.File + ": " + fmt.Sprintf(format, args...); {
 	case r.session != nil:
 		r.session.Warn(code, message)

@@ -13,7 +13,7 @@ import (
 // review warns of values that the table seems to lack. watched marks the places
 // which every scenario should set. A Go program is not told: it has read such tables in silence so far.
 func (r *reader) review(watched []bool) error {
-	if r.session == nil || r.warnOfLongTable() || r.warned[warning.UnsetValues] || len(r.src.Bind) == 0 || !slices.Contains(watched, true) {
+	if r.session == nil || r.warnOfLongTable() || r.gaps || len(r.src.Bind) == 0 || !slices.Contains(watched, true) {
 		return nil
 	}
 	if r.cluster.Size() == 1 {

@@ -24,7 +24,7 @@ type route struct {
 
 type stop struct {
 	name        string
-	Serial      int       `json:"serialNumber"`
+	Serial      float64   `json:"serialNumber"`
 	Conditional *float64  `json:"condProb"`
 	Variables   *[]string `json:"nonAnts"`
 }

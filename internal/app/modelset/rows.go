@@ -94,7 +94,7 @@ func (x *rowIndex) matchRows(core, m *model.Model, columns []int) (targets [][2]
 		}
 		lower, upper := row.Bounds()
 		for k, side := range []model.Row{{Relation: model.AtLeast, RHS: lower}, {Relation: model.AtMost, RHS: upper}} {
-			if side.Name = core.Rows[own].Name + " (" + side.Relation.String() + ")"; math.IsInf(side.RHS, 0) {
+			if side.Name = sideName(core.Rows[own].Name, side.Relation); math.IsInf(side.RHS, 0) {
 				continue
 			}
 			at, ok := x.named[side.Name]
@@ -105,6 +105,10 @@ func (x *rowIndex) matchRows(core, m *model.Model, columns []int) (targets [][2]
 		}
 	}
 	return targets, rhs
+}
+
+func sideName(row string, relation model.Relation) string {
+	return row + " (" + relation.String() + ")"
 }
 
 // pair returns the core's row for each of a model's, or absent, and no row twice. Where

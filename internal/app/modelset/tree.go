@@ -26,6 +26,9 @@ func (s *Set) Problem(p *scenario.Problem, weights []float64, session *intake.Se
 	if stages < 2 {
 		return &fault.Input{Cause: "scenarios need 2 stages, but there is 1", Remedy: "put the decisions that wait for the scenario into a second stage; if there are none, end `stages` with an empty one, []"}
 	}
+	if err := s.checkExpected(p.Expected); err != nil {
+		return err
+	}
 	s.addConstant(p)
 	p.Model, p.Places, p.Tree = s.Model, s.places, intake.Chain(stages)
 	needed := p.Layout().PlaceStages
@@ -53,6 +56,16 @@ func (s *Set) Problem(p *scenario.Problem, weights []float64, session *intake.Se
 		}
 	}
 	p.Data = distribute(p.Tree, speakers, known, session.Among)
+	return nil
+}
+
+// checkExpected refuses a mean over a row that is not of one kind in all scenarios.
+func (s *Set) checkExpected(rows []int) error {
+	for _, i := range rows {
+		if name := s.Model.Rows[i].Name; s.has(sideName(name, model.AtLeast)) || s.has(sideName(name, model.AtMost)) {
+			return &fault.Input{Cause: "row " + fault.Quote(name) + " is to hold in expectation, but its relation or range differs between the models", Remedy: "give it the same in all"}
+		}
+	}
 	return nil
 }
 

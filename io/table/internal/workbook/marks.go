@@ -112,8 +112,9 @@ type marks struct {
 
 var errOrder = errors.New("its rows or cells are out of order")
 
-func readMarks(file *zip.File) (*marks, error) {
-	m := new(marks)
+// readMarks reads a sheet, after others that span so many cells.
+func readMarks(file *zip.File, spanned int64) (*marks, error) {
+	m := &marks{spanned: spanned}
 	return m, decode(file, func(d *xml.Decoder) error {
 		for {
 			token, err := d.Token()

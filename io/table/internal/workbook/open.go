@@ -15,11 +15,13 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"unsafe"
 
 	"github.com/xuri/excelize/v2"
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/internal/input/memory"
 )
 
@@ -37,7 +39,7 @@ func Is(path string) bool {
 }
 
 // Open reads the table on the sheet of that name or, without one, on the only sheet
-// with content. Its header is the row near the top that has most of the wanted names.
+// with a table. Its header is the row near the top that has most of the wanted names.
 func Open(path, sheet string, wanted func(name string) bool) (s *Sheet, err error) {
 	defer func() {
 		// The library trusts indices that it finds in the file.
@@ -45,6 +47,9 @@ func Open(path, sheet string, wanted func(name string) bool) (s *Sheet, err erro
 			err = fmt.Errorf("%v", cause)
 		}
 		input, ours := errors.AsType[*fault.Input](err)
+		if s != nil {
+			s.path = path
+		}
 		if _, system := errors.AsType[*fs.PathError](err); ours {
 			input.File = path
 		} else if err != nil && (!system || errors.Is(err, fs.ErrNotExist)) {
@@ -66,15 +71,7 @@ func Open(path, sheet string, wanted func(name string) bool) (s *Sheet, err erro
 		return nil, err
 	}
 	defer func() { _ = book.Close() }() // Nothing was written.
-	chosen, m, err := choose(parts, sheet)
-	if err != nil {
-		return nil, err
-	}
-	rows, err := readRows(book, chosen, m)
-	if err != nil {
-		return nil, err
-	}
-	return newSheet(path, chosen, rows, m.merged, wanted)
+	return choose(book, parts, sheet, wanted)
 }
 
 // bytesPerByte is the memory that reading takes for each byte of XML, as measured
@@ -96,8 +93,8 @@ func inspect(path string, archive *zip.Reader) ([]sheetPart, error) {
 	if err := limits.CheckWorkbook(path, int64(min(size, math.MaxInt64/2)), int64(max(1, stored))); err != nil {
 		return nil, err
 	}
-	if need, limit := memory.Bytes(size*bytesPerByte), memory.Available(); !limit.Holds(need) {
-		return nil, &fault.Input{Cause: fmt.Sprintf("reading the workbook needs about %v of memory, too much for the %v", need, limit), Remedy: "save the table as CSV or Parquet"}
+	if err := checkMemory(memory.Bytes(size * bytesPerByte)); err != nil {
+		return nil, err
 	}
 	if files["xl/workbook.xml"] == nil {
 		return nil, &fault.Input{Cause: "this is a zip archive, but no .xlsx workbook", Remedy: "unpack it or, if it is a spreadsheet of another kind, save it as .xlsx or CSV"}
@@ -105,36 +102,60 @@ func inspect(path string, archive *zip.Reader) ([]sheetPart, error) {
 	return listSheets(files)
 }
 
-// choose returns the name and the marks of the sheet to read.
-func choose(parts []sheetPart, name string) (chosen string, m *marks, err error) {
+func checkMemory(need memory.Bytes) error {
+	if limit := memory.Available(); !limit.Holds(need) {
+		return &fault.Input{Cause: fmt.Sprintf("reading the workbook needs about %v of memory, too much for the %v", need, limit), Remedy: "save the table as CSV or Parquet"}
+	}
+	return nil
+}
+
+// choose reads the sheet of that name. Without one, it passes over the sheets that
+// are hidden or empty, and those of notes, which have none of the wanted names.
+func choose(book *excelize.File, parts []sheetPart, name string, wanted func(string) bool) (*Sheet, error) {
 	var names, filled []string
+	var chosen *Sheet
+	var merged []area
+	tables, spanned := 0, int64(0)
 	for _, part := range parts {
 		names = append(names, part.name)
 		if name != "" && !strings.EqualFold(strings.TrimSpace(part.name), strings.TrimSpace(name)) || name == "" && part.hidden {
 			continue
 		}
-		own, err := readMarks(part.file)
+		m, err := readMarks(part.file, spanned)
 		if err != nil {
-			return "", nil, err
+			return nil, err
 		}
-		if len(own.cells) > 0 {
-			chosen, m, filled = part.name, own, append(filled, part.name)
+		spanned = m.spanned
+		if err := checkMemory(memory.Bytes(spanned) * memory.Bytes(unsafe.Sizeof(cell.Cell{}))); err != nil {
+			return nil, err
 		}
-	}
-	list := func(names []string) string {
-		for k, name := range names {
-			names[k] = fault.Quote(name)
+		lines, err := readRows(book, part.name, m)
+		if err != nil {
+			return nil, err
 		}
-		return strings.Join(names, ", ")
+		if len(lines) == 0 {
+			continue
+		}
+		s, matches := newSheet(part.name, lines, wanted)
+		if filled = append(filled, part.name); matches > 0 || chosen == nil {
+			chosen, merged, tables = s, m.merged, tables+min(1, matches)
+		}
 	}
 	switch {
-	case len(filled) == 1:
-		return chosen, m, nil
+	case len(filled) == 1 || tables == 1:
+		return chosen, chosen.isolate(merged)
 	case len(filled) > 1:
-		return "", nil, &fault.Input{Cause: "the workbook has several sheets: " + list(filled), Remedy: "name one in `scenarios.sheet`"}
+		return nil, &fault.Input{Cause: "the workbook has several sheets: " + list(filled), Remedy: "name one in `scenarios.sheet`"}
 	case name == "" || slices.ContainsFunc(names, func(other string) bool { return strings.EqualFold(other, name) }):
-		return "", nil, &fault.Input{Cause: "the sheet holds no table", Remedy: "name another in `scenarios.sheet`: the workbook has " + list(names)}
+		return nil, &fault.Input{Cause: "the sheet holds no table", Remedy: "name another in `scenarios.sheet`: the workbook has " + list(names)}
 	}
-	remedy := fault.Suggest(name, names, "correct `scenarios.sheet`")
-	return "", nil, &fault.Input{Cause: "there is no sheet " + fault.Quote(name) + " among " + list(names), Remedy: remedy}
+	return nil, &fault.Input{Cause: "there is no sheet " + fault.Quote(name) + " among " + list(names), Remedy: fault.Suggest(name, names, "correct `scenarios.sheet`")}
+}
+
+func list(names []string) string {
+	quoted := make([]string, len(names))
+	for k, name := range names {
+		quoted[k] = fault.Quote(name)
+	}
+	return strings.Join(quoted, ", ")
 }

@@ -20,29 +20,32 @@ type Sheet struct {
 	lines      []line
 }
 
-// newSheet finds the table among a sheet's rows.
-func newSheet(path, name string, lines []line, merged []area, wanted func(string) bool) (*Sheet, error) {
-	s, header, best, width := &Sheet{path: path, name: name}, 0, -1, 0
+// newSheet finds the header among some rows, and returns how many wanted names it has.
+// The sheet's rows begin with the header.
+func newSheet(name string, lines []line, wanted func(string) bool) (s *Sheet, matches int) {
+	s, matches = &Sheet{name: name}, -1
+	width := 0
 	for k, l := range lines[:min(len(lines), cell.HeaderWindow+1)] {
 		// A title has fewer cells than the header below it.
 		names := l.texts()
-		if score := cell.Matches(names, wanted); score > best || score == best && l.filled() > width && (score > 0 || width == 1) {
-			s.Names, header, best, width = names, k, score, l.filled()
+		if score := cell.Matches(names, wanted); score > matches || score == matches && l.filled() > width && (score > 0 || width == 1) {
+			s.Names, s.lines, matches, width = names, lines[k:], score, l.filled()
 		}
 	}
-	if len(lines) == 0 {
-		return nil, &fault.Input{Cause: "the sheet " + fault.Quote(name) + " holds no table", Remedy: "give a header with the columns' names, and rows below it"}
+	return s, matches
+}
+
+// isolate leaves only the table's data in the sheet's rows.
+func (s *Sheet) isolate(merged []area) error {
+	header := s.lines[0]
+	if k := slices.Index(header.cells, noValue); k >= 0 {
+		return s.uncomputed(header.number, k)
 	}
-	if k := slices.Index(lines[header].cells, noValue); k >= 0 {
-		return nil, s.uncomputed(lines[header].number, k)
-	}
-	s.lines = slices.DeleteFunc(lines[header+1:], func(l line) bool {
-		return len(l.cells) == len(s.Names) && l.cells[len(l.cells)-1] == lines[header].cells[len(l.cells)-1] && slices.Equal(l.texts(), s.Names)
-	})
+	s.lines = slices.DeleteFunc(s.lines[1:], func(l line) bool { return slices.Equal(l.cells, header.cells) })
 	if err := s.spread(merged); err != nil {
-		return nil, err
+		return err
 	}
-	return s, s.trim(width)
+	return s.trim(header.filled())
 }
 
 func (l line) texts() []string {
