@@ -141,7 +141,7 @@ func numberLength(text string) int {
 
 // nameLength measures the name with which text begins. Gurobi's names carry
 // subscripts in square brackets, inside which operators are plain characters. So
-// are signs within parentheses, as in sales(2030-01).
+// are signs and colons within parentheses, as in linopy's p(2030-01-0112:00:00)#7.
 func nameLength(text string) int {
 	if text == "" || text[0]-'0' <= 9 || text[0] == '[' || text[0] == ',' {
 		return 0
@@ -156,10 +156,8 @@ func nameLength(text string) int {
 		case c == ']' && depth > 0:
 			depth--
 		case c == '(' && k > closing:
-			if n := strings.IndexAny(text[k+1:], "() \t<>="); n >= 0 && text[k+1+n] == ')' {
-				closing = k + 1 + n
-			}
-		case k < closing && (c == '-' || c == '+'):
+			closing = closes(text, k)
+		case k < closing && (c == '-' || c == '+' || c == ':'):
 		case depth == 0 && isOperator(c):
 			return k
 		}
@@ -168,6 +166,14 @@ func nameLength(text string) int {
 		}
 	}
 	return outside
+}
+
+// closes returns the place of the parenthesis that closes the one at k within the same word, or 0.
+func closes(text string, k int) int {
+	if n := strings.IndexAny(text[k+1:], "() \t<>="); n >= 0 && text[k+1+n] == ')' {
+		return k + 1 + n
+	}
+	return 0
 }
 
 func isOperator(c rune) bool {
@@ -181,9 +187,12 @@ func isOperator(c rune) bool {
 // labelLength measures the label with which text begins, and the colon after
 // it. A label may hold characters that a variable's name cannot.
 func labelLength(text string) (name, whole int) {
-	depth := 0
+	depth, closing := 0, 0
 	for k, c := range text {
 		switch {
+		case c == '(' && k > closing:
+			closing = closes(text, k)
+		case k < closing && c == ':':
 		case c == '[':
 			depth++
 		case c == ']':

@@ -62,10 +62,10 @@ func TestOtherWaysToSayTheSame(t *testing.T) {
 }
 
 func TestNames(t *testing.T) {
-	for _, name := range []string{"flow[New_York,-1]", "a(b_c)", "y#1.2", "e1", "E", "info", "max", "bin", "end", "st", "free", "größe", "a/b"} {
+	for _, name := range []string{"flow[New_York,-1]", "a(b_c)", "p(2030-01-0112:00:00,gas)#7", "y#1.2", "e1", "E", "info", "max", "bin", "end", "st", "free", "größe", "a/b"} {
 		read.Check(t, name, trial.Edit(t, sample, " y", " "+name), trial.Edit(t, described, "y", name))
 	}
-	for _, name := range []string{"1", "row-1", "cap[a:b]", "bounds", "end"} {
+	for _, name := range []string{"1", "row-1", "cap[a:b]", "cap(12:00)#3", "bounds", "end"} {
 		read.Check(t, name, trial.Edit(t, sample, "wood", name), trial.Edit(t, described, "wood", name))
 	}
 }

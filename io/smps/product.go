@@ -94,7 +94,7 @@ func (p *stochParser) settle(f *factor, stages []int) error {
 			"%v is random, but belongs to the first period", p.describe(earliest))
 	default:
 		f.stage = 1
-		p.warnOnce(f.line, "%v cannot be known in the first period, which is certain, and is revealed in the second", f.name)
+		p.warnOnce(f.line, "%v cannot be known in the first period, which is certain, and is revealed in the second; name that period", f.name)
 	}
 	return nil
 }
