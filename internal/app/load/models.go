@@ -67,8 +67,12 @@ func (p *Problem) arrangeByConfig(ctx context.Context, set *modelset.Set) (weigh
 	if !c.Has("stages") && !c.Has("stage_pattern") {
 		return nil, c.Fault("scenarios.models", "the variables have no stages", "add `stages` or `stage_pattern` to say what is decided when, or put mpi-sppy's NAME_nonants.json beside each model")
 	}
-	if p.stated.Stages, p.stated.StageLabels, err = assignStages(c, set.Outline()); err != nil || !c.Has("scenarios.file") {
+	if p.stated.Stages, p.stated.StageLabels, err = assignStages(c, set.Outline()); err != nil {
 		return nil, err
+	}
+	if !c.Has("scenarios.file") {
+		set.WarnOfUnusedWeights()
+		return nil, nil
 	}
 	given, err := p.readProbabilities(ctx, c.Scenarios)
 	if err != nil {

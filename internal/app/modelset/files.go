@@ -24,6 +24,18 @@ var (
 	disguised = regexp.MustCompile(`(?i)\.(lp|mps|qps)[.~]`)
 )
 
+// weightsName matches a table that seems to hold the scenarios' probabilities.
+var weightsName = regexp.MustCompile(`(?i)(prob|weight|likelihood).*\.(csv|tsv|xlsx|parquet)$`)
+
+// WarnOfUnusedWeights speaks up if such a table lies beside models that are taken as equally likely.
+func (s *Set) WarnOfUnusedWeights() {
+	entries, _ := os.ReadDir(s.Root) // It has just been read.
+	if k := slices.IndexFunc(entries, func(e os.DirEntry) bool { return weightsName.MatchString(e.Name()) }); k >= 0 {
+		s.warn(warning.EqualProbabilities, fmt.Sprintf("%s: the %d scenarios are equally likely; if %s has their probabilities, name it in `scenarios.file`",
+			s.path, len(s.members), fault.Quote(entries[k].Name())))
+	}
+}
+
 // source is the files of one scenario. tree is empty if it has none.
 type source struct{ name, model, tree string }
 

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"math"
-	"os"
 	"path/filepath"
 	"strconv"
 	"strings"
@@ -55,21 +54,14 @@ func (r *Results) writeCopy(folder, table, extension string, f *parquetfile.File
 	return outdir.WriteFile(filepath.Join(folder, name), write)
 }
 
-func withParquet(path string, use func(*parquetfile.File) error) (err error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, file.Close()) }()
-	info, err := file.Stat()
-	if err != nil {
-		return err
-	}
-	f, err := parquetfile.Open(file, info.Size(), path)
-	if err != nil {
-		return err
-	}
-	return use(f)
+func withParquet(path string, use func(*parquetfile.File) error) error {
+	return withFile(path, func(file io.ReaderAt, size int64) error {
+		f, err := parquetfile.Open(file, size, path)
+		if err != nil {
+			return err
+		}
+		return use(f)
+	})
 }
 
 // eachRow visits the cells of every row.

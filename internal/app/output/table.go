@@ -70,7 +70,23 @@ func newWriter[Row any](file io.Writer) *parquet.GenericWriter[Row] {
 }
 
 // appendPart copies a file's row groups as they are, without decoding them.
-func appendPart(w parquet.RowGroupWriter, path string) (err error) {
+func appendPart(w parquet.RowGroupWriter, path string) error {
+	return withFile(path, func(file io.ReaderAt, size int64) error {
+		part, err := parquet.OpenFile(file, size)
+		if err != nil {
+			return err
+		}
+		for _, group := range part.RowGroups() {
+			if _, err := w.WriteRowGroup(group); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// withFile keeps a file open while it is used.
+func withFile(path string, use func(file io.ReaderAt, size int64) error) (err error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return err
@@ -80,16 +96,7 @@ func appendPart(w parquet.RowGroupWriter, path string) (err error) {
 	if err != nil {
 		return err
 	}
-	part, err := parquet.OpenFile(file, info.Size())
-	if err != nil {
-		return err
-	}
-	for _, group := range part.RowGroups() {
-		if _, err := w.WriteRowGroup(group); err != nil {
-			return err
-		}
-	}
-	return nil
+	return use(file, info.Size())
 }
 
 // text makes a name fit for a string column: other readers refuse a whole file

@@ -10,11 +10,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"math"
 	"os"
 	"slices"
 	"strings"
+	"syscall"
 	"unsafe"
 
 	"github.com/xuri/excelize/v2"
@@ -50,9 +50,10 @@ func Open(path, sheet string, wanted func(name string) bool) (s *Sheet, err erro
 		if s != nil {
 			s.path = path
 		}
-		if _, system := errors.AsType[*fs.PathError](err); ours {
+		// An offset outside the file is the file's fault, and any other failure to read it the system's.
+		if code, system := errors.AsType[syscall.Errno](err); ours {
 			input.File = path
-		} else if err != nil && (!system || errors.Is(err, fs.ErrNotExist)) {
+		} else if err != nil && (!system || code == syscall.EINVAL) {
 			err = &fault.Input{File: path, Cause: "the workbook is damaged or incomplete: " + fault.Quote(err.Error()), Remedy: "save or copy it again"}
 		}
 	}()
