@@ -16,11 +16,42 @@ func (m *Method) startWeights() {
 	if m.current.weights {
 		return
 	}
-	m.edge = lu.Sized(m.edge, len(m.state))
+	if !m.current.guessed {
+		m.edge = lu.Zeros(m.edge, len(m.state))
+	}
 	for _, j := range m.basis {
-		m.edge[j] = 1
+		if m.edge[j] == 0 {
+			m.edge[j] = 1
+		}
 	}
 	m.current.weights = true
+}
+
+// Edges returns the dual method's weights by variable, in dst's storage. They are 0 where
+// there is none. A solve that starts with them takes fewer pivots than one that does not.
+func (m *Method) Edges(dst []float32) []float32 {
+	dst = lu.Zeros(dst, len(m.state))
+	if m.current.weights || m.current.guessed {
+		for j, s := range m.state {
+			if s == basic {
+				dst[j] = float32(m.edge[j])
+			}
+		}
+	}
+	m.work += int64(len(dst))
+	return dst
+}
+
+// SetEdges gives the next solve its weights, after its rows and its basis have been set.
+// From then on they also serve as estimates once other steps have changed the basis.
+func (m *Method) SetEdges(edges []float32) {
+	m.allocate()
+	m.edge = lu.Zeros(m.edge, m.n+m.rows)
+	for j, w := range edges[:min(len(edges), len(m.edge))] {
+		m.edge[j] = float64(w)
+	}
+	m.current.weights, m.current.guessed = false, true
+	m.work += int64(len(m.edge))
 }
 
 // reweigh updates the weights as q enters in row r, by Forrest and Goldfarb's

@@ -61,6 +61,7 @@ type current struct {
 	values   bool // nonbasic variables are on their bounds, and basic ones solved for
 	prices   bool // gradient is the true one, and reduced solved for
 	weights  bool
+	guessed  bool // edge has estimates from an earlier basis, and 0 where it has none
 	optimal  bool // reduced has been found to have the right signs
 	face     bool
 	costSize bool

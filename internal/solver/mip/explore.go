@@ -266,9 +266,9 @@ func (s *search) improve(n *node, w *nodeWork) outcome {
 		return again
 	}
 	if !w.searched {
-		found := s.run.found
+		found, lazy := s.run.found, len(s.run.lazy)
 		w.searched = true
-		if s.lookForSolutions(n, w.fresh); s.run.found != found || s.run.Callback != nil {
+		if s.lookForSolutions(n, w.fresh); s.run.found != found || len(s.run.lazy) > lazy {
 			return again
 		}
 	}

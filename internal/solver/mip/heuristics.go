@@ -1,5 +1,7 @@
 package mip
 
+import "math"
+
 const (
 	// Below the root, heuristics may take one part in heuristicParts of the work, and
 	// more while they succeed.
@@ -7,12 +9,16 @@ const (
 	// A dive may take diveWork, divePerEntry for each of the program's numbers, and a
 	// quarter of the root's work.
 	diveWork, divePerEntry = 500_000, 300
+	// wideGap is the relative gap at the root above which every kind of dive is tried.
+	wideGap = 0.05
 )
 
 // heuristics is the account of the searches for solutions below the root.
 type heuristics struct {
 	work             int64
 	calls, successes int64
+	// resized tells, for each neighbourhood, how often it has grown more than shrunk.
+	resized [2]int
 }
 
 // lookForSolutions runs the heuristics that are due at a node. It leaves the
@@ -36,9 +42,9 @@ func (s *search) lookForSolutions(n *node, fresh bool) {
 	}
 	switch turn := h.calls % 4; {
 	case turn == 1 && s.levels > 0 && s.run.x != nil:
-		s.searchNeighbourhood(s.agreeWithIncumbent)
+		s.searchNeighbourhood(rins)
 	case turn == 3 && s.levels > 0:
-		s.searchNeighbourhood(s.agreeWithRounding)
+		s.searchNeighbourhood(rens)
 	default:
 		s.dive(diveRules[int(h.calls/2)%len(diveRules)])
 	}
@@ -59,7 +65,7 @@ func (s *search) lookAtRoot(n *node) {
 		s.roundAndPropagate()
 	}
 	for k, rule := range diveRules {
-		if open() && (r.x == nil && s.main || k == 0) {
+		if open() && (k == 0 || s.main && (r.x == nil || !restarted && r.best-n.bound > wideGap*math.Abs(r.best))) {
 			s.dive(rule)
 		}
 	}
@@ -67,10 +73,10 @@ func (s *search) lookAtRoot(n *node) {
 		s.pump()
 	}
 	if s.levels > 0 && open() && !restarted {
-		s.searchNeighbourhood(s.agreeWithRounding)
+		s.searchNeighbourhood(rens)
 	}
 	if s.levels > 0 && s.main && r.x != nil && open() {
-		s.searchNeighbourhood(s.agreeWithIncumbent)
+		s.searchNeighbourhood(rins)
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/mip/miptest"
 	"github.com/phedge/phedge/internal/solver/mip/program"
 	"github.com/phedge/phedge/internal/solver/qp"
@@ -225,5 +226,24 @@ func TestEarlyEndsAreTrue(t *testing.T) {
 	}
 	if min(limits[WorkLimit], limits[NodeLimit], limits[CutOff]) < 10 {
 		t.Errorf("the limits reached were %v", limits)
+	}
+}
+
+// Programs too large to enumerate bring in restarts, neighbourhoods and cuts in the tree.
+// Plain branch-and-bound, which has none of these and no presolve, must agree.
+func TestAgainstPlainBranchAndBound(t *testing.T) {
+	branched := 0
+	for seed := range miptest.Seeds(1000) {
+		p := miptest.Draw(seed, miptest.Shape{Points: 1e22, Continuous: int(seed%3) * 20})
+		plain := solverOf(p)
+		plain.memory.fullWork = solver.Unlimited
+		want := plain.Search(background, Settings{})
+		if want.Nodes > 10 {
+			branched++
+		}
+		agrees(t, seed, p, solverOf(p).Search(background, inFull(Settings{})), want.Objective)
+	}
+	if branched < 30 {
+		t.Errorf("only %d programs needed branching", branched)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/linalg/lu"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/activeset"
 	"github.com/phedge/phedge/internal/solver/mip/cuts"
@@ -21,25 +22,28 @@ type relaxation struct {
 	cuts   []*cuts.Cut
 	// counted is the method's work that has been booked.
 	counted int64
-	// own is the number of columns and of the program's rows.
-	own int
+	// own is the number of columns and of the program's rows, and rowCount of those rows.
+	own, rowCount int
 
 	rows    []qp.Row
 	scratch qp.Basis
-	keep    []bool
+	edges   []float32
 }
 
 // basis is a warm start that outlives changes to the cuts in use.
 type basis struct {
 	qp.Basis // of the columns and the program's rows
 	tight    []*cuts.Cut
+	edges    []float32 // the simplex method's weights of the basic ones among those
 }
 
-func (b *basis) bytes() int64 { return int64(112 + len(b.State) + 8*(len(b.Values)+len(b.tight))) }
+func (b *basis) bytes() int64 {
+	return int64(136 + len(b.State) + 4*len(b.edges) + 8*(len(b.Values)+len(b.tight)))
+}
 
 // reset takes p's numbers. If there is a method already, it has p's matrix.
 func (l *relaxation) reset(p *program.Program) {
-	l.own = len(p.Cost) + len(p.RowLower)
+	l.own, l.rowCount = len(p.Cost)+len(p.RowLower), len(p.RowLower)
 	if l.method == nil {
 		l.method, l.counted = activeset.New(p.Relaxation()), 0
 		l.method.SetAccuracy(looseness)
@@ -56,14 +60,9 @@ func (l *relaxation) reset(p *program.Program) {
 
 // add appends cuts that are not in use.
 func (l *relaxation) add(more []*cuts.Cut) {
-	if len(more) == 0 {
-		return
+	if len(more) > 0 {
+		l.exchange(math.MaxInt, more)
 	}
-	for _, c := range more {
-		c.InUse, c.Age = true, 0
-	}
-	l.cuts = append(l.cuts, more...)
-	l.writeRows()
 }
 
 func (l *relaxation) writeRows() {
@@ -88,31 +87,30 @@ func (l *relaxation) age(rowDual []float64) {
 // exchange drops the slack cuts that are older than some age, and adds others.
 func (l *relaxation) exchange(age int, more []*cuts.Cut) {
 	b := &l.scratch
-	if l.method.Save(b); b.Empty() {
-		l.add(more)
-		return
-	}
-	l.keep = l.keep[:0]
-	kept := l.cuts[:0]
-	for k, c := range l.cuts {
-		c.InUse = c.Age <= age || b.State[l.own+k] != qp.Basic
-		if l.keep = append(l.keep, c.InUse); c.InUse {
-			kept = append(kept, c)
-		} else {
-			c.Age = 0
+	l.method.Save(b)
+	l.edges = l.method.Edges(l.edges)
+	if !b.Empty() {
+		kept := 0
+		for k, c := range l.cuts {
+			if c.InUse = c.Age <= age || b.State[l.own+k] != qp.Basic; !c.InUse {
+				c.Age = 0
+				continue
+			}
+			l.cuts[kept], b.State[l.own+kept], l.edges[l.own+kept] = c, b.State[l.own+k], l.edges[l.own+k]
+			kept++
 		}
-	}
-	if len(kept) == len(l.cuts) {
-		l.add(more)
-		return
+		if kept == len(l.cuts) && len(more) == 0 {
+			return
+		}
+		l.cuts, b.State, l.edges = l.cuts[:kept], b.State[:l.own+kept], l.edges[:l.own+kept]
 	}
 	for _, c := range more {
 		c.InUse, c.Age = true, 0
 	}
-	l.cuts = append(kept, more...)
-	b.DropExtraRows(l.keep)
+	l.cuts = append(l.cuts, more...)
 	l.writeRows()
 	l.method.Load(b)
+	l.method.SetEdges(l.edges)
 }
 
 func (l *relaxation) save() *basis {
@@ -124,6 +122,13 @@ func (l *relaxation) save() *basis {
 	for k, state := range b.State[l.own:] {
 		if state != qp.Basic {
 			saved.tight = append(saved.tight, l.cuts[k])
+		}
+	}
+	l.edges = l.method.Edges(l.edges)
+	saved.edges = make([]float32, 0, len(l.cuts)+l.rowCount)
+	for j, state := range saved.State {
+		if state == qp.Basic {
+			saved.edges = append(saved.edges, l.edges[j])
 		}
 	}
 	return saved
@@ -164,6 +169,14 @@ func (l *relaxation) load(saved *basis, age int) {
 		b.State = append(b.State, state)
 	}
 	l.method.Load(b)
+	l.edges = lu.Zeros(l.edges, l.own)
+	edges := saved.edges
+	for j, state := range saved.State {
+		if state == qp.Basic {
+			l.edges[j], edges = edges[0], edges[1:]
+		}
+	}
+	l.method.SetEdges(l.edges)
 }
 
 // syncBounds gives the relaxation the domain's integer bounds. Those of continuous

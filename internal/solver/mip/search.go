@@ -46,8 +46,9 @@ type search struct {
 	integers  []int32
 	downLocks []int32
 	upLocks   []int32
-	// step divides the objective of every solution, less the constant, or is 0.
-	step float64
+	// step divides the objective of every solution with the best continuous part, less the constant, or is 0.
+	step      float64
+	wholeness program.Wholeness
 
 	domain domain.Domain
 	// lower and upper hold in the whole tree.
@@ -76,6 +77,8 @@ type tally struct {
 	rootWork int64
 	// floor is the least bound of the nodes that were given up.
 	floor float64
+	// uncut is the root's objective before any cuts, also those of earlier starts.
+	uncut float64
 	// complete says that no node is left.
 	complete     bool
 	wantsRestart bool
@@ -122,13 +125,14 @@ func (r *run) presolveAndSearch(p *program.Program, parent *search, start *qp.Ba
 // begin prepares a search, in the storage of any earlier one.
 func (s *search) begin(r *run, p *program.Program, parent *search, reduction *reduce.Reduction, e effort) {
 	s.effort, s.run, s.p, s.parent, s.reduction = e, r, p, parent, reduction
-	s.tally = tally{began: r.work, floor: math.Inf(1)}
+	s.tally = tally{began: r.work, floor: math.Inf(1), uncut: math.Inf(1)}
 	if e.main && parent != nil {
-		s.floor = parent.floor
+		s.floor, s.uncut = parent.floor, parent.uncut
 	}
 	n := len(p.Cost)
 	s.origin, s.integers = lu.Sized(s.origin, n), s.integers[:0]
 	wholeObjective := p.Q.Start == nil
+	s.wholeness.Reset(p)
 	for j := range int32(n) {
 		top := j
 		if reduction != nil {
@@ -140,7 +144,7 @@ func (s *search) begin(r *run, p *program.Program, parent *search, reduction *re
 		if s.origin[j] = top; p.Integer[j] {
 			s.integers = append(s.integers, j)
 		} else if p.Cost[j] != 0 {
-			wholeObjective = false
+			wholeObjective = wholeObjective && r.Callback == nil && s.wholeness.AtOptimum(j)
 		}
 	}
 	if s.step = 0; wholeObjective {
@@ -252,7 +256,7 @@ func (s *search) restart() float64 {
 	var start qp.Basis
 	s.lp.method.Save(&start)
 	e, p := s.effort, s.derive()
-	e.restarts--
+	e.restarts, e.cutRounds = e.restarts-1, e.cutRounds/2+1
 	if e.work > 0 {
 		e.work = max(1, s.left())
 	}

@@ -11,7 +11,7 @@ import (
 const (
 	// The root's rounds end after maxStalls in a row that each raise the bound by less than
 	// stallShare of what all have.
-	maxStalls, stallShare = 3, 0.003
+	maxStalls, stallShare = 3, 0.008
 	// A round adds at most baseCuts cuts, and one more for every rowsPerCut rows.
 	baseCuts, rowsPerCut = 100, 10
 	// Their nonzeros are at most baseEntries, and half as many as the program has.
@@ -19,10 +19,13 @@ const (
 	// Each kind of cut may take roundWork in a round, and roundPerEntry for each of the
 	// program's numbers.
 	roundWork, roundPerEntry = 1_000_000, 150
+	// longRoot is the work after which a dive no longer waits for the last round, lest a
+	// limit find the search without a fair solution.
+	longRoot = 200_000_000
 	// rootAge is how many rounds in a row a cut may be slack at the root.
 	rootAge = 1
 	// Cuts below the root may take one part in treeCutParts of the work there.
-	treeCutParts = 8
+	treeCutParts = 12
 	// leastFraction is how far from a whole number a column must be to get a Gomory cut.
 	leastFraction = 0.01
 )
@@ -30,8 +33,10 @@ const (
 // cutRounds is the progress of the rounds at one node.
 type cutRounds struct {
 	count, stalls int
-	first, last   float64
-	over          bool
+	last          float64
+	// dived is the search's work at the last dive between rounds.
+	dived int64
+	over  bool
 }
 
 // separate adds a round of cuts to the relaxation, and reports whether it did.
@@ -45,14 +50,18 @@ func (s *search) separate(n *node, w *nodeWork) bool {
 		return w.fresh && s.separateInTree()
 	}
 	if c.count == 0 {
-		c.first = s.objective
-	} else if s.objective-c.last > stallShare*(s.objective-c.first)+leastGap*math.Abs(c.first) {
+		s.uncut = min(s.uncut, s.objective)
+	} else if s.objective-c.last > stallShare*(s.objective-s.uncut)+leastGap*math.Abs(s.uncut) {
 		c.stalls = 0
 	} else {
 		c.stalls++
 	}
 	if c.count == 0 && s.run.x == nil {
 		s.roundAndPropagate()
+	}
+	if s.main && s.parent == nil && s.spent() > longRoot+4*c.dived {
+		s.dive(diveRules[c.count%len(diveRules)])
+		c.dived = s.spent()
 	}
 	if c.count, c.last = c.count+1, s.objective; c.stalls < maxStalls && c.count <= s.cutRounds {
 		s.keepBounds()

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/linalg/lu"
+	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/mip/program"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
@@ -20,6 +21,7 @@ func (s *search) startFrom(start *qp.Basis, columns int) {
 		return
 	}
 	if len(start.State) < columns || start.Empty() {
+		s.startCold()
 		return
 	}
 	b := qp.Basis{State: make([]qp.State, 0, s.lp.own), Extra: s.lp.own}
@@ -36,26 +38,52 @@ func (s *search) startFrom(start *qp.Basis, columns int) {
 	s.lp.method.Load(&b)
 }
 
-// startAt makes the variables that lie inside their bounds at x basic, as far as they can be.
+// startCold lets the interior-point method race the simplex method on a large root. It
+// cannot stop halfway, so a search with a limit on its work goes without.
+func (s *search) startCold() {
+	r := s.run
+	if !s.main || s.p.Size() <= directSize || r.Work < solver.Unlimited {
+		return
+	}
+	method := solver.New(s.p.Relaxation(), solver.Auto)
+	answer, kind := method.Race(r.ctx)
+	r.work += method.Work()
+	if kind == solver.InteriorPoint && answer.Status == qp.Optimal {
+		r.prove(min(s.floor, answer.Bound+s.p.Constant))
+		s.startAt(answer.X)
+		return
+	}
+	method.Save(&s.lp.scratch)
+	s.lp.method.Load(&s.lp.scratch)
+}
+
+// startAt is a crossover from an optimum that need not be a vertex. The variables that
+// lie at a bound are fixed there while the simplex method finds a vertex of that face,
+// starting with the others in the basis. What is left then is to mend the prices.
 func (s *search) startAt(x []float64) {
-	p := s.p
+	p, method := s.p, s.lp.method
 	b := qp.Basis{Extra: s.lp.own}
-	add := func(v, lower, upper float64) {
-		state, near := qp.Basic, 10*program.Feasibility*(1+math.Abs(v))
+	place := func(v, lower, upper float64) (float64, float64) {
+		state, near := qp.Basic, program.Feasibility*(1+math.Abs(v))
 		if v <= lower+near {
-			state = qp.AtLower
+			state, upper = qp.AtLower, lower
 		} else if v >= upper-near {
-			state = qp.AtUpper
+			state, lower = qp.AtUpper, upper
 		}
 		b.State = append(b.State, state)
+		return lower, upper
 	}
 	for j, v := range x {
-		add(v, p.Lower[j], p.Upper[j])
+		lower, upper := place(v, p.Lower[j], p.Upper[j])
+		method.SetBounds(j, lower, upper)
 	}
-	for i := range int32(len(p.RowLower)) {
-		add(-p.Rows.Dot(i, x), -p.RowUpper[i], -p.RowLower[i])
+	for i := range p.RowLower {
+		lower, upper := place(-p.Rows.Dot(int32(i), x), -p.RowUpper[i], -p.RowLower[i])
+		method.SetRowBounds(i, -upper, -lower)
 	}
-	s.lp.method.Load(&b)
+	method.Load(&b)
+	method.SolveWithin(s.run.ctx, s.run.Work-s.run.work)
+	s.lp.reset(p)
 }
 
 // rememberBasis keeps the first basis of the root for the next search. A presolved one

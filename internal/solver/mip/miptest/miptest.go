@@ -16,7 +16,7 @@ import (
 // Shape limits what Draw makes.
 type Shape struct {
 	// Points is the most assignments that the integer columns may have.
-	Points int
+	Points float64
 	// Continuous is the most continuous columns.
 	Continuous int
 	// Open lets continuous columns lack bounds. Curved adds a quadratic objective.
@@ -36,12 +36,12 @@ type drawing struct {
 func Draw(seed uint64, shape Shape) *program.Program {
 	d := drawing{Rand: rand.New(rand.NewPCG(seed, 16)), p: &program.Program{Rows: lu.Matrix{Start: []int32{0}}}}
 	generals := d.IntN(3) == 0
-	for points, most := 1, shape.Points/(1+d.IntN(3)); ; {
+	for points, most := 1.0, shape.Points/float64(1+d.IntN(3)); ; {
 		lower, values := 0, 2
 		if generals && d.IntN(2) == 0 {
 			lower, values = d.IntN(5)-3, 2+d.IntN(5)
 		}
-		if points *= values; points > most && len(d.integers) > 0 {
+		if points *= float64(values); points > most && len(d.integers) > 0 {
 			break
 		}
 		j := d.column(float64(lower), float64(lower+values-1), float64(lower+d.IntN(values)), true)

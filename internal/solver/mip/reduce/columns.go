@@ -39,41 +39,32 @@ func (r *reducer) fixDominated() {
 	}
 }
 
-// findIntegers marks the continuous column of an equation whose other terms make it whole.
+// findIntegers marks the continuous column of an equation whose other terms make it
+// whole, and those that are whole in some optimum.
 func (r *reducer) findIntegers() {
 	p := r.p
+	mark := func(j int32) {
+		p.Integer[j], p.Lower[j], p.Upper[j] = true, program.Ceil(p.Lower[j]), program.Floor(p.Upper[j])
+		r.Infeasible = r.Infeasible || p.Lower[j] > p.Upper[j]
+		r.changed()
+	}
 	for i := range int32(len(p.RowLower)) {
-		if p.RowLower[i] != p.RowUpper[i] {
-			continue
-		}
-		index, _ := p.Rows.Line(i)
-		for k, j := range index {
-			if p.Integer[j] {
-				continue
+		if p.RowLower[i] == p.RowUpper[i] {
+			if j := p.WholeIn(i); j >= 0 {
+				mark(j)
 			}
-			if r.wholeGiven(i, k) {
-				p.Integer[j], p.Lower[j], p.Upper[j] = true, program.Ceil(p.Lower[j]), program.Floor(p.Upper[j])
-				r.Infeasible = r.Infeasible || p.Lower[j] > p.Upper[j]
-				r.changed()
-			}
-			break
 		}
 	}
-}
-
-// wholeGiven tells whether equation i makes its k-th column whole when the others are.
-func (r *reducer) wholeGiven(i int32, k int) bool {
-	index, value := r.p.Rows.Line(i)
-	whole := func(v float64) bool {
-		v /= value[k]
-		return math.Abs(v-math.Round(v)) <= sameRatio*math.Abs(v)
+	if r.Open {
+		return
 	}
-	for t, j := range index {
-		if t != k && !(r.p.Integer[j] && whole(value[t])) {
-			return false
+	var wholeness program.Wholeness
+	wholeness.Reset(p)
+	for j := range int32(len(p.Cost)) {
+		if !p.Integer[j] && !r.gone[j] && wholeness.AtOptimum(j) {
+			mark(j)
 		}
 	}
-	return whole(r.p.RowLower[i])
 }
 
 // substitute solves equations for a column each, where that column's bounds can be
@@ -146,7 +137,7 @@ func (r *reducer) choosePivot(i int32, used []bool) int {
 			if math.Abs(a) > finest || !mayBeWhole {
 				continue
 			}
-			if mayBeWhole = r.wholeGiven(i, k); !mayBeWhole {
+			if mayBeWhole = p.WholeGiven(i, k); !mayBeWhole {
 				continue
 			}
 		}

@@ -189,7 +189,7 @@ func (r *reducer) rebuild() {
 			}
 		}
 		shift, size := 0.0, 0.0
-		if slices.ContainsFunc(index, func(j int32) bool { return r.pending[j] > 0 || p.Lower[j] == p.Upper[j] }) {
+		if slices.Contains(value, 0) || slices.ContainsFunc(index, func(j int32) bool { return r.pending[j] > 0 || p.Lower[j] == p.Upper[j] }) {
 			shift, size = r.expand(index, value)
 			out.index, out.value = r.sum.Gather(out.index[:0], out.value[:0])
 			index, value = out.index, out.value

@@ -116,3 +116,15 @@ func TestBigMShrinksToTheBound(t *testing.T) {
 		t.Errorf("the row is %v ≤ %v", r.Rows.Value, r.RowUpper)
 	}
 }
+
+// Probing can lower each coefficient of a row to zero. No pass expects an empty row.
+func TestARowMayLoseAllItsCoefficients(t *testing.T) {
+	p := binaries(2)
+	p.AddRow([]int32{0, 1}, []float64{1, 1}, math.Inf(-1), 1)
+	r := &reducer{ctx: context.Background(), p: p, gone: make([]bool, 2), pending: make([]int32, 2)}
+	r.Rows = []int32{0}
+	clear(p.Rows.Value)
+	if r.rebuild(); r.Infeasible || len(r.p.RowLower) != 0 {
+		t.Errorf("%+v", r.p)
+	}
+}
