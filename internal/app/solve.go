@@ -2,6 +2,7 @@ package app
 
 import (
 	"context"
+	"math"
 	"runtime"
 	"slices"
 	"time"
@@ -96,7 +97,12 @@ func (s *Solution) solveTree(ctx context.Context, settings decomposition.Setting
 	if err != nil {
 		return err
 	}
-	s.Results, s.Outcome = output.Tree(c.Method(), p, result), outcomeFor(result.Status)
+	asked, workers := tolerancesOf(c), parallel.NewWorkers(settings.Workers, private.Get(settings).Communicator)
+	allowed := func(objective float64) float64 { return max(asked.Relative*math.Abs(objective), asked.Absolute) }
+	if s.Results, err = output.SettledTree(c.Method(), p, result, workers, allowed); err != nil {
+		return err
+	}
+	s.Outcome = outcomeFor(result.Status)
 	s.Summary.Sampled = c.Has("sample")
 	want := analysis.Request{EVPI: slices.Contains(c.Analyses, config.EVPI), VSS: slices.Contains(c.Analyses, config.VSS)}
 	if analysis.Add(ctx, s.Summary, want, p, settings, result.Summary) {

@@ -19,6 +19,10 @@ import (
 
 // Tree returns the results of a tree that the method of that name solved.
 func Tree(method string, p *scenario.Problem, r *decomposition.TreeResult) *Results {
+	return treeResults(method, p, r, r)
+}
+
+func treeResults(method string, p *scenario.Problem, r *decomposition.TreeResult, solution report.TreeSolution) *Results {
 	s := summarise(method, p.Model.Sense, r.Summary)
 	s.Scenarios, s.Mean = new(p.Tree.Scenarios()), known(r.Mean)
 	if p.Risk != (scenario.Risk{}) {
@@ -35,7 +39,7 @@ func Tree(method string, p *scenario.Problem, r *decomposition.TreeResult) *Resu
 	}
 	layout := late.Shown(p)
 	return &Results{Summary: s, plan: treeTables{
-		report.Tree{Problem: p, Layout: layout, Solution: shown{r, p.Tree, layout}, ExpectedPrices: r.ExpectedPrices}, private.Get(r),
+		report.Tree{Problem: p, Layout: layout, Solution: shown{solution, p.Tree, layout}, ExpectedPrices: r.ExpectedPrices}, private.Get(r),
 	}}
 }
 
