@@ -96,20 +96,43 @@ func TestTreeMethodsAgreeWithTheExtensiveForm(t *testing.T) {
 				if s.NoCuts && len(p.Expected) > 0 {
 					t.Skip("rows in expectation need the cuts")
 				}
-				whole, s := solveTree(t, p, decomposition.Settings{Method: decomposition.Extensive}), s
-				s.Workers = 1
-				if whole.Status == splitting.Optimal {
-					s.Observer = func(progress decomposition.Progress) {
-						if wantTrueBounds(t, progress, whole.Objective); s.NoCuts && progress.CutRounds > 0 {
-							t.Fatal("a method that is to run alone had a round of cuts")
-						}
-					}
-					wantOptimum(t, solveTree(t, p, s), whole.Objective)
-				} else if r := solveTree(t, p, s); r.Status != whole.Status || r.Reason == "" {
-					t.Errorf("got %+v, but the extensive form is %v", r.Summary, whole.Status)
-				}
+				wantAsExtensive(t, p, s)
 			})
 		})
+	}
+}
+
+func wantAsExtensive(t *testing.T, p *scenario.Problem, s decomposition.Settings) {
+	t.Helper()
+	whole := solveTree(t, p, decomposition.Settings{Method: decomposition.Extensive})
+	if s.Workers = 1; whole.Status != splitting.Optimal {
+		if r := solveTree(t, p, s); r.Status != whole.Status || r.Reason == "" {
+			t.Errorf("got %+v, but the extensive form is %v", r.Summary, whole.Status)
+		}
+		return
+	}
+	s.Observer = func(progress decomposition.Progress) {
+		if wantTrueBounds(t, progress, whole.Objective); s.NoCuts && progress.CutRounds > 0 {
+			t.Fatal("a method that is to run alone had a round of cuts")
+		}
+	}
+	r := solveTree(t, p, s)
+	if wantOptimum(t, r, whole.Objective); s.Bundles == decomposition.AutomaticBundles && !s.NoCuts && s.Method == decomposition.DefaultMethod && whole.Certified && !r.Certified {
+		t.Errorf("the extensive form is certified, but not %+v", r.Summary)
+	}
+}
+
+// These have feasibility cuts that meet only by rounding, or need tighter solves than the first.
+func TestTreesThatLieOnTheTolerances(t *testing.T) {
+	skewed := treeTraits["skewed"]
+	for seed, traits := range map[uint64]randomtree.Traits{82: skewed, 2255: skewed, 3872: skewed, 4466: skewed, 4738: skewed, 855: {Expected: true, Open: true}} {
+		p, err := randomtree.New(seed, traits)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for _, bundles := range []int{decomposition.AutomaticBundles, decomposition.NoBundles} {
+			wantAsExtensive(t, p, decomposition.Settings{Bundles: bundles})
+		}
 	}
 }
 

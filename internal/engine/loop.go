@@ -86,7 +86,9 @@ func (r *run) lead(ctx context.Context) error {
 	for leader, ok := r.Bounder.(Leader); ok && leader.Leads(); {
 		round, err := r.Bounder.Round(ctx, math.Inf(1))
 		if err == nil {
-			r.Rounds, r.by = r.Rounds+1, round.By
+			if r.by = round.By; round.By == Cuts {
+				r.Rounds++
+			}
 			err = r.conclude(ctx)
 		}
 		if r.over(err) {
@@ -199,13 +201,17 @@ func (r *run) tryBounds(ctx context.Context, rejected bool) error {
 		return err
 	}
 	var due bool
-	if due, r.unlimited = r.due(r.Steps, outlook, final); !due {
+	if due, r.unlimited = r.due(r.Steps, r.Method.State().Work, outlook, final); !due {
 		return nil
 	}
 	if outlook == Near {
-		r.Share = mostShare // Only a plan or a bound is lacking.
+		r.Share = max(r.Share, nearShare)
 	}
-	return r.Bounder.Evaluate(ctx)
+	work := func() float64 { return r.Method.State().Work + r.Bounder.Findings().Work }
+	before := work()
+	err = r.Bounder.Evaluate(ctx)
+	r.paidAt = r.Method.State().Work + work() - before
+	return err
 }
 
 // takeTurn gives the bounder rounds for as long as they advance and stay within their share.
@@ -213,6 +219,9 @@ func (r *run) takeTurn(ctx context.Context) error {
 	work := r.Method.State().Work
 	r.Credit, r.paid = r.Credit+r.Share*(work-r.paid), work
 	first, rounds := r.Bounder.Findings(), 0
+	if math.IsInf(first.NextWork, 1) {
+		r.Credit = min(r.Credit, 0) // Credit that no round could use is not saved up.
+	}
 	for found := first; r.CountRounds || rounds < mostRounds && !found.Closed; {
 		allowed := r.Credit
 		if r.unlimited {

@@ -26,7 +26,8 @@ type builtin struct {
 	*activeset.Method
 	kind         Kind
 	accuracy     float64
-	crowded      bool // the active-set method has met too many free directions
+	size         int64 // counts the problem's numbers
+	crowded      bool  // the active-set method has met too many free directions
 	answer       qp.Solution
 	interiorWork int64
 	// inner is kept for its analysis. Its work is counted again after a reset, so
@@ -36,7 +37,7 @@ type builtin struct {
 }
 
 func newBuiltin(p *qp.Problem, kind Kind, accuracy float64) *builtin {
-	s := &builtin{Method: activeset.New(p), kind: kind, accuracy: accuracy}
+	s := &builtin{Method: activeset.New(p), kind: kind, accuracy: accuracy, size: int64(p.Numbers())}
 	if kind == Auto {
 		s.MaxSuperbasics = fewDirections
 	}
@@ -44,7 +45,7 @@ func newBuiltin(p *qp.Problem, kind Kind, accuracy float64) *builtin {
 }
 
 func (s *builtin) Clone() Solver {
-	return &builtin{Method: s.Method.Clone(), kind: s.kind, accuracy: s.accuracy}
+	return &builtin{Method: s.Method.Clone(), kind: s.kind, accuracy: s.accuracy, size: s.size}
 }
 
 func (s *builtin) Work() int64 { return s.Method.Work() + s.interiorWork }

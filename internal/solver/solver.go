@@ -32,8 +32,8 @@ type Solver interface {
 	// SolveWithin has the status Stopped after about that much work, and another
 	// solve goes on from there.
 	SolveWithin(ctx context.Context, work int64) *qp.Solution
-	// Race solves a problem about which nothing is known, and also returns the
-	// kind of solver to use on problems like it.
+	// Race solves a problem for which the better method is not known, and also returns
+	// the kind of solver to use on problems like it.
 	Race(ctx context.Context) (*qp.Solution, Kind)
 	// Work returns a running count that grows by about one per nanosecond of
 	// solving, and does not depend on the machine.

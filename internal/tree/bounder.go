@@ -50,6 +50,8 @@ func (b *bounder) Findings() engine.Findings {
 	f.Offer(b.record.Upper)
 	if f.Closed = b.record.done(); b.due {
 		f.NextWork = math.Inf(-1)
+	} else if b.wide() {
+		f.NextWork = math.Inf(1)
 	}
 	return f
 }
@@ -82,29 +84,39 @@ func (b *bounder) submit() (err error) {
 }
 
 func (b *bounder) Judge(ctx context.Context) (bool, error) {
-	if !b.begun {
+	if !b.begun || b.announced && b.due {
 		return b.record.done(), nil
 	}
-	claimed, err := b.decomposition.Judge(ctx)
+	converged, err := b.decomposition.Judge(ctx)
 	if err != nil || b.record.done() {
 		return err == nil, err
 	}
-	if own := b.decomposition.Findings(); !claimed && b.Findings().Width() > b.form.CostScale*b.target() || claimed && !own.Closed {
-		return claimed, b.consider(ctx)
-	}
-	if b.audited && b.decomposition.Findings().Bounds == b.submitted && !claimed {
-		return false, b.consider(ctx)
+	// The gap may close on the claims alone, or on a new claim beside what has passed before.
+	own := b.decomposition.Findings()
+	closes := own.Closed || b.Findings().Width() <= b.form.CostScale*b.target() && !(b.audited && own.Bounds == b.submitted)
+	switch {
+	case closes:
+	case converged && b.allowed:
+		b.due = true // The steps have ended without a lower bound, which the whole problem can give.
+		return false, nil
+	default:
+		return converged, b.consider(ctx)
 	}
 	if err := b.submit(); err != nil || b.record.done() {
 		return err == nil, err
 	}
+	return false, b.refuse()
+}
+
+// refuse follows an audit that has left the gap open.
+func (b *bounder) refuse() error {
 	b.refusals++
 	b.form.Accuracy = max(tightest, tightening*b.form.Accuracy)
 	b.doubt(b.record.Lower/b.form.CostScale, b.sound)
 	if b.due = b.due || b.allowed && b.refusals >= patience; b.due || b.refusals < mostRefusals {
-		return false, nil
+		return nil
 	}
-	return false, engine.Breakdown(b.record.refusal())
+	return engine.Breakdown(b.record.refusal())
 }
 
 func (b *bounder) Round(ctx context.Context, work float64) (engine.Round, error) {

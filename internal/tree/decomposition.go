@@ -33,6 +33,8 @@ type decomposition struct {
 	witness func() *parallel.Table
 	// bounded means that the whole is known to be bounded, although a scenario is not.
 	bounded bool
+	// repairs means that the last mean was feasible only after a repair.
+	repairs bool
 }
 
 const (
@@ -112,19 +114,22 @@ func (d *decomposition) Absorb(float64) (outlook engine.Outlook, err error) {
 
 // evaluateMean evaluates the method's mean decisions. If they fail some scenario, it tries them
 // repaired, and then up to so many times with the feasibility cuts that they have run into.
+// Once a repair has helped, it comes first.
 func (d *decomposition) evaluateMean(ctx context.Context, retries int) error {
-	for try := -1; ; try++ {
-		if err := d.benders.Evaluate(ctx); err != nil || d.benders.Feasible() || d.found.Conflict != nil {
-			return err
-		}
-		again := d.found.Learnt && try < retries
-		if try < 0 {
+	repaired := false
+	for try := 0; ; {
+		if d.repairs && !repaired {
 			moved, err := d.method.Repair(ctx)
-			if again = moved || again && retries > 0; err != nil {
+			if repaired, d.repairs = true, moved; err != nil || try > 0 && !moved && (retries == 0 || !d.found.Learnt) {
 				return err
 			}
 		}
-		if !again {
+		if err := d.benders.Evaluate(ctx); err != nil || d.benders.Feasible() || d.found.Conflict != nil {
+			return err
+		}
+		if try++; !repaired {
+			d.repairs = true
+		} else if d.repairs = false; !d.found.Learnt || try > retries {
 			return nil
 		}
 	}

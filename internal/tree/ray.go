@@ -37,7 +37,16 @@ func (d *decomposition) seekRay(ctx context.Context) error {
 		d.bounded = ray.Findings().Lower >= -flat
 		return err
 	}
-	_, end, err := d.aside(ctx, d.form.Feasibility(), func(b engine.Bounds) bool { return !math.IsInf(b.Upper, 1) })
+	// No audit follows, so a plan must not owe its feasibility to the usual tolerances.
+	var end engine.Outcome
+	for _, accuracy := range []float64{tightest, 1} {
+		form := d.form.Feasibility()
+		form.Accuracy = accuracy
+		_, end, err = d.aside(ctx, form, func(b engine.Bounds) bool { return !math.IsInf(b.Upper, 1) })
+		if err != nil || end.Status == splitting.Optimal || end.Status == splitting.Infeasible {
+			break
+		}
+	}
 	switch reason := "the objective improves without limit along " + staged.List(moving, d.form.VariableName); {
 	case err != nil:
 		return err

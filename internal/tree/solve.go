@@ -93,7 +93,10 @@ func (s *solve) decompose(ctx context.Context, checkpoints engine.Checkpoints) (
 		views, checkpoints, err = s.resumable(views, checkpoints)
 	}
 	for k := 0; k < len(views) && !ended(end, err); k++ {
-		end, err = s.iterate(ctx, views[k], checkpoints)
+		earlier := end
+		if end, err = s.iterate(ctx, views[k], checkpoints); k > 0 && end.Status == splitting.NumericalError {
+			end.Status, end.Reason = earlier.Status, earlier.Reason
+		}
 		s.Earlier, checkpoints = end.Iterations, engine.Afresh(checkpoints)
 	}
 	return end, err
@@ -139,7 +142,7 @@ func (s *solve) iterate(ctx context.Context, view *reform.View, checkpoints engi
 	end, err := engine.Run(ctx, engine.Job{
 		Method: d.method, Bounder: b, Store: b, BeforeSave: b.submit, CountRounds: true, Settings: s.Settings.Settings, Environment: env,
 	})
-	if err == nil && end.Status != splitting.Infeasible && end.Status != splitting.Unbounded {
+	if b.whole.close(); err == nil && end.Status != splitting.Infeasible && end.Status != splitting.Unbounded {
 		err = b.submit()
 	}
 	return end, err

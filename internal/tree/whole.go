@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"iter"
 	"math"
 	"slices"
 
@@ -28,6 +29,13 @@ type whole struct {
 	estimate float64
 	// enough is the share of the tolerance from which an interior point may end the solve, or 0.
 	enough float64
+	// slowSimplex means that the simplex method is not worth a first try.
+	slowSimplex bool
+	// While it runs by advance, pause hands control back, and reports whether to go on.
+	pause  func(struct{}) bool
+	resume func() (struct{}, bool)
+	stop   func()
+	err    error
 }
 
 const (
@@ -36,9 +44,13 @@ const (
 	toleranceShare, finest, coarsest = 0.01, 1e-10, 1e-8
 	// Its iterates are worth an audit once their residuals are within nearlyFeasible.
 	nearlyFeasible = 1e-7
+	// From longWork on, iterates are audited on the way, as the gap falls worthShowing-fold.
+	longWork, worthShowing = 3e9, 30
 	// The simplex method gets headStart for each number of the problem before the other is
 	// analysed, and then simplexShare of the other's estimate. It is often far faster or far slower.
 	headStart, leastHeadStart, simplexShare = 100, 3e7, 0.25
+	// Beyond cachedWork its pivots miss the processor's caches, and its share shrinks.
+	cachedWork = 1e9
 )
 
 func (s *solve) newWhole(view *reform.View) *whole {
@@ -93,6 +105,25 @@ func (w *whole) analyse(ctx context.Context, limit float64) error {
 	return ctx.Err()
 }
 
+// advance runs until the next pause, or to the end.
+func (w *whole) advance(ctx context.Context) (paused bool, err error) {
+	if w.resume == nil {
+		w.resume, w.stop = iter.Pull(func(yield func(struct{}) bool) {
+			w.pause = yield
+			w.err = w.run(ctx)
+		})
+	}
+	_, paused = w.resume()
+	return paused, w.err
+}
+
+// close ends a solve that has paused. w may be nil.
+func (w *whole) close() {
+	if w != nil && w.stop != nil {
+		w.stop()
+	}
+}
+
 // run returns nil once the record is done. Each answer that fails, or that the audit
 // refuses, is followed by the other method's, and then by stricter ones.
 func (w *whole) run(ctx context.Context) error {
@@ -116,18 +147,17 @@ func (w *whole) run(ctx context.Context) error {
 	}
 	inf := math.Inf(1)
 	attempts := []func() *qp.Solution{byInterior(tolerance), bySimplex(1, inf), bySimplex(tightening, inf), bySimplex(tightest, inf), byInterior(finest / 10)}
-	switch w.Solver {
-	case solver.ActiveSet:
+	switch {
+	case w.Solver == solver.ActiveSet:
 		attempts[0], attempts[1] = attempts[1], attempts[0]
-	case solver.Auto:
-		size := float64(len(p.A.Index) + len(p.Q.Index) + len(p.Cost) + len(p.RowLower))
+	case w.Solver == solver.Auto && !w.slowSimplex:
+		size := float64(p.Numbers())
 		attempts = slices.Insert(attempts, 0, bySimplex(1, max(leastHeadStart, headStart*size)), func() *qp.Solution {
 			if w.analyse(ctx, inf) != nil {
 				return &qp.Solution{Status: qp.Stopped}
 			}
-			return bySimplex(1, simplexShare*w.estimate)()
+			return bySimplex(1, simplexShare*min(w.estimate, math.Sqrt(cachedWork*w.estimate)))()
 		})
-	case solver.InteriorPoint:
 	}
 	reason := "neither solver could solve the model" + scalingHint
 	for _, attempt := range attempts {
@@ -148,15 +178,30 @@ func (w *whole) run(ctx context.Context) error {
 // solveInterior ends as soon as an iterate passes the audit. If it is stopped, it submits
 // its last feasible one.
 func (w *whole) solveInterior(ctx context.Context, tolerance float64) (_ *qp.Solution, err error) {
+	var kept qp.Solution
 	var last *qp.Solution
+	// A long solve pauses at its first feasible iterate, and whenever its gap has fallen much.
+	shown := math.Inf(1)
+	long := w.pause != nil && usualWork*float64(w.problem.Numbers()) > longWork
 	s := w.interior.Solve(ctx, interior.Settings{Tolerance: tolerance, Workers: w.workers.Count(), Observer: func(at interior.Progress) bool {
 		if !(at.PrimalResidual <= nearlyFeasible) || math.IsNaN(at.Objective) {
 			return true
 		}
-		if last = at.Point(); at.DualResidual > nearlyFeasible {
+		point := at.Point()
+		kept.X, kept.RowDual = append(kept.X[:0], point.X...), append(kept.RowDual[:0], point.RowDual...)
+		kept.Objective, last = point.Objective, &kept
+		width := math.Abs(at.Objective - at.DualObjective)
+		if at.DualResidual > nearlyFeasible {
 			last.Objective = math.Inf(-1) // Its multipliers claim no bound.
-		} else if math.Abs(at.Objective-at.DualObjective) < w.enough*w.record.allowed(w.constant()+at.Objective) {
+		}
+		switch {
+		case at.DualResidual <= nearlyFeasible && width < w.enough*w.record.allowed(w.constant()+at.Objective):
 			err, last = w.submit(last), nil
+		case long && width < min(shown, w.record.Width())/worthShowing:
+			before := w.record.Bounds
+			if err, last, shown = w.submit(last), nil, width; err == nil && w.record.Bounds != before && !w.record.done() && !w.pause(struct{}{}) {
+				err = context.Canceled
+			}
 		}
 		return err == nil && !w.record.done()
 	}})

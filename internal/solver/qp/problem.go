@@ -79,3 +79,8 @@ type Solution struct {
 	Ray        []float64
 	Iterations int
 }
+
+// Numbers counts the problem's variables, rows and nonzeros.
+func (p *Problem) Numbers() int {
+	return len(p.Cost) + len(p.RowLower) + len(p.A.Index) + len(p.Q.Index)
+}

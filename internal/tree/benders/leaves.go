@@ -67,7 +67,7 @@ func (m *Nested) solveLeaf(ctx context.Context, st *stage, in *staged.Instance, 
 		if v.Status == qp.Unbounded {
 			x = m.alongRay(v.Solution)
 		}
-		mending := st.record(in, m.trial, n, x)
+		mending := m.record(st, in, n, x)
 		copy(m.trial.Dual.At(st.number, n), v.RowDual)
 		if cost = v.Objective; v.Status == qp.Unbounded || m.pinned {
 			cost = in.Cost(x)

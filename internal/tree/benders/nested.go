@@ -88,7 +88,9 @@ func (m *Nested) round(ctx context.Context, follow bool) error {
 		return m.account()
 	}
 	for _, st := range m.stages {
-		st.lenient = m.failures >= strictRounds
+		if st.slack = 0; m.failures >= strictRounds {
+			st.slack = slack * m.form.Accuracy
+		}
 	}
 	last := len(m.stages) - 1
 	for _, st := range m.stages[1:last] {

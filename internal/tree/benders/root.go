@@ -7,6 +7,7 @@ import (
 
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
+	"gonum.org/v1/gonum/floats"
 )
 
 // root is the two uses of the root's problem, each with its own warm start:
@@ -79,6 +80,9 @@ func (m *Nested) decideAtRoot(ctx context.Context, b box) (float64, error) {
 	top, r := m.stages[0], &m.root
 	if m.trial == nil {
 		m.trial = m.form.NewPlan()
+		for _, st := range m.stages {
+			st.far = runaway * max(1, floats.Norm(m.guide.Scale.Stage(st.number), math.Inf(1)))
+		}
 	}
 	nd := r.step.load(top)
 	v, radius, err := top.solveNear(ctx, r.step.Instance, nil, nd.rows, b)
@@ -168,7 +172,14 @@ func (m *Nested) stepAtRoot(ctx context.Context, width float64, bounded bool) er
 func (r *root) judge(before, cost float64) {
 	r.reach = min(reachGrowth*r.reach, widest)
 	gain := before - r.promised
-	if math.IsInf(gain, 0) || math.IsInf(cost, 1) || !(gain > 0) {
+	if math.IsInf(gain, 0) || !(gain > 0) {
+		return
+	}
+	if math.IsInf(cost, 1) {
+		// Each such step teaches a feasibility cut, but a wide state may have very many.
+		if r.setbacks++; r.setbacks >= mostSetbacks {
+			r.radius, r.setbacks = max(r.radius/2, minRadius), 0
+		}
 		return
 	}
 	switch loss := (cost - before) / gain; {

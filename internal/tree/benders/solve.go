@@ -25,6 +25,9 @@ const (
 	// A box that is infeasible is widened by this factor, from at least narrowest, and
 	// given up beyond widest.
 	widening, narrowest, widest = 8, 1e-7, 1e4
+	// Feasibility cuts that conflict may still meet, by rounding, beyond runaway times the
+	// columns' scale. Rounding would hide any violation there, so that counts as nowhere.
+	runaway = 1e11
 )
 
 // answer is a node's answer to a state. If it is infeasible, the feasibility cut is positive,
@@ -73,7 +76,7 @@ func (st *stage) estimatesHeld(s *qp.Solution, extra []qp.Row) bool {
 	})
 }
 
-// leansOnEstimates reports whether a proof of infeasibility uses a optimality cut.
+// leansOnEstimates reports whether a proof of infeasibility uses an optimality cut.
 // No true one does, since an estimate can always rise.
 func (st *stage) leansOnEstimates(s *qp.Solution, extra []qp.Row) bool {
 	weights := slices.Clone(s.RowDual)
@@ -83,22 +86,42 @@ func (st *stage) leansOnEstimates(s *qp.Solution, extra []qp.Row) bool {
 	return slices.ContainsFunc(staged.Support(weights), func(i int) bool { return i >= st.rows && st.group(extra[i-st.rows]) != feasibility })
 }
 
+func (st *stage) runsAway(x []float64) bool {
+	return slices.ContainsFunc(st.linking, func(j int) bool { return math.Abs(x[j]) > st.far })
+}
+
+// runNearer returns the proof that a node is infeasible unless it runs away, if there is
+// one, and else its answer again.
+func (st *stage) runNearer(ctx context.Context, in *staged.Instance, extra []qp.Row) (*qp.Solution, error) {
+	near := box{make([]float64, len(st.linking)), slices.Repeat([]float64{st.far}, len(st.linking)), 1}
+	st.confine(in, near)
+	s, err := st.run(ctx, in, extra)
+	near.radius = math.Inf(1)
+	if st.confine(in, near); err == nil && s.Status != qp.Infeasible {
+		return st.run(ctx, in, extra)
+	}
+	return s, err
+}
+
 // solve solves a loaded node, whose cuts are extra.
 func (st *stage) solve(ctx context.Context, in *staged.Instance, state []float64, extra []qp.Row) (answer, error) {
 	s, err := st.run(ctx, in, extra)
+	if err == nil && (answer{Solution: s}).feasible() && st.runsAway(s.X) {
+		s, err = st.runNearer(ctx, in, extra)
+	}
 	if err != nil || s.Status != qp.Infeasible {
 		return answer{Solution: s}, err
 	}
 	v := st.readFarkas(in, s, state, extra)
 	room := 0.0
 	for k, g := range v.feasibility.slope {
-		room += math.Abs(g) * slack * (1 + math.Abs(state[k]))
+		room += math.Abs(g) * st.slack * (1 + math.Abs(state[k]))
 	}
-	if v.breach > room || !st.lenient {
+	if v.breach > room || st.slack == 0 {
 		return v, nil
 	}
 	for k, x := range state {
-		in.SetBounds(k, x-slack*(1+math.Abs(x)), x+slack*(1+math.Abs(x)))
+		in.SetBounds(k, x-st.slack*(1+math.Abs(x)), x+st.slack*(1+math.Abs(x)))
 	}
 	defer st.fix(in, state)
 	if s, err = st.run(ctx, in, extra); err != nil || s.Status != qp.Infeasible {
@@ -107,7 +130,7 @@ func (st *stage) solve(ctx context.Context, in *staged.Instance, state []float64
 	return st.readFarkas(in, s, state, extra), nil
 }
 
-// readFarkas reads the exclude a Farkas certificate, with a largest slope of one.
+// readFarkas reads a feasibility cut off a Farkas certificate, with a largest slope of one.
 func (st *stage) readFarkas(in *staged.Instance, s *qp.Solution, state []float64, extra []qp.Row) answer {
 	d, constant := &in.Data, 0.0
 	weigh := func(y, lower, upper float64) {
@@ -183,10 +206,10 @@ func (st *stage) solveNear(ctx context.Context, in *staged.Instance, state []flo
 // decide makes a solve's decisions the trial plan's at an inner node.
 func (m *Nested) decide(st *stage, in *staged.Instance, n int, state []float64, v answer) {
 	nd := &st.nodes[n-st.span.First]
-	if nd.reached = v.feasible(); !nd.reached {
+	if nd.reached = v.feasible() && !st.runsAway(v.X); !nd.reached {
 		return
 	}
-	st.record(in, m.trial, n, v.X)
+	m.record(st, in, n, v.X)
 	if v.Status == qp.Optimal {
 		copy(m.trial.Dual.At(st.number, n), v.RowDual)
 	}

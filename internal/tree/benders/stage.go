@@ -22,8 +22,10 @@ type stage struct {
 	rows                  int
 	// singly means that each child of these nodes is a group of its own.
 	singly bool
-	// lenient allows the nodes their slack.
-	lenient bool
+	// slack is how far the nodes may move their incoming state at present.
+	slack float64
+	// far is the size from which a linking column has run away.
+	far float64
 	// sources tells where a plan has each incoming value.
 	sources []source
 	// outgoing has the columns of the next stage's state, and linking those of
@@ -143,17 +145,24 @@ func (st *stage) fix(in *staged.Instance, state []float64) {
 	}
 }
 
-// record copies a node's decisions into a plan, within their bounds, and returns
-// the linear cost of bringing them there. Under a large penalty even the solver's
+// dust is the size of what rounding leaves of a zero, in the form's units. In the model's
+// it may be far from zero, and break a row whose other terms all vanish.
+const dust = 2e-10
+
+// record copies a node's decisions into the trial plan, within their bounds and without
+// dust, and returns the linear cost of that mending. Under a large penalty even the solver's
 // tolerance is worth something.
-func (st *stage) record(in *staged.Instance, plan *staged.Plan, n int, x []float64) (cost float64) {
-	own := plan.X.At(st.number, n)
+func (m *Nested) record(st *stage, in *staged.Instance, n int, x []float64) (cost float64) {
+	own, least := m.trial.X.At(st.number, n), dust*m.form.Accuracy
 	lower, upper := in.Data.Lower[st.incoming:], in.Data.Upper[st.incoming:]
 	for k, v := range x[st.incoming : st.incoming+st.own] {
-		if own[k] = v; v < lower[k] || v > upper[k] {
-			own[k] = max(lower[k], min(upper[k], v))
-			cost += in.Data.Cost[st.incoming+k] * (own[k] - v)
+		if own[k] = v; math.Abs(v) < least {
+			own[k] = 0
 		}
+		if own[k] < lower[k] || own[k] > upper[k] {
+			own[k] = max(lower[k], min(upper[k], own[k]))
+		}
+		cost += in.Data.Cost[st.incoming+k] * (own[k] - v)
 	}
 	return cost
 }

@@ -34,7 +34,7 @@ func (f *Findings) restore(c engine.Checkpoints, form *staged.Form) error {
 	return errors.Join(engine.ReadTable(c, "plan/decisions", f.Incumbent.X), engine.ReadTable(c, "plan/prices", f.Incumbent.Dual))
 }
 
-// Save puts the findings and the cuts into a checkpoint. A node's batch holds,
+// Save puts the findings and the cuts into a checkpoint. A node's piece holds,
 // for each cut, its group, culprit, bound and length, and then its entries.
 func (m *Nested) Save(put engine.Put) {
 	rank := m.workers.Rank()

@@ -17,9 +17,11 @@ type bundle struct {
 	*staged.Bundle
 	scenarios parallel.Span
 	// columns has the bundle's column of each of its scenarios' entries.
-	columns          []int32
-	proximal, linear solver.Solver
-	spent            int64
+	columns []int32
+	// interior takes the steps that proximal sits out.
+	linear, proximal, interior solver.Solver
+	rivalry
+	spent int64
 }
 
 // Bundles returns how many subproblems the processes have together.
@@ -120,32 +122,47 @@ func (h *Method) setTerms(b *bundle, to solver.Solver, add terms) {
 	}
 }
 
+// solverFor returns the solver of a bundle's next solve, and the way to run it.
+func (h *Method) solverFor(b *bundle, g goal) (solver.Solver, func(context.Context) *qp.Solution) {
+	kind := h.options.Solver
+	switch {
+	case g != step && b.linear != nil:
+		return b.linear, b.linear.Solve
+	case g != step:
+		b.linear = solver.New(&b.Problem, kind)
+		return b.linear, func(ctx context.Context) *qp.Solution {
+			s, better := b.linear.Race(ctx)
+			if better != kind {
+				b.linear = solver.New(&b.Problem, better)
+			}
+			return s
+		}
+	case b.sitsOut():
+		if b.interior == nil {
+			b.interior = solver.New(&b.Problem, solver.InteriorPoint)
+		}
+		return b.interior, b.interior.Solve
+	case b.proximal == nil:
+		if b.proximal = solver.New(&b.Problem, kind); b.linear != nil {
+			var start qp.Basis
+			b.linear.Save(&start)
+			b.proximal.Load(&start)
+		}
+	}
+	return b.proximal, b.race(b.proximal)
+}
+
 func (h *Method) solveBundle(ctx context.Context, p *pass, worker, chunk int) error {
 	b := h.bundles[chunk]
 	if b.Bundle == nil {
 		h.build(b, p.instances.Of(worker))
 	}
-	own := &b.linear
-	if p.goal == step {
-		own = &b.proximal
-	}
-	cold := *own == nil
-	if cold {
-		*own = solver.New(&b.Problem, h.options.Solver)
-	}
-	h.setTerms(b, *own, p.terms)
-	(*own).SetAccuracy(h.form.Accuracy)
-	before := (*own).Work()
-	var s *qp.Solution
-	kind := h.options.Solver
-	if cold {
-		s, kind = (*own).Race(ctx)
-	} else {
-		s = (*own).Solve(ctx)
-	}
-	if b.spent += (*own).Work() - before; kind != h.options.Solver {
-		*own = solver.New(&b.Problem, kind)
-	}
+	own, solve := h.solverFor(b, p.goal)
+	h.setTerms(b, own, p.terms)
+	own.SetAccuracy(h.form.Accuracy)
+	before := own.Work()
+	s := solve(ctx)
+	b.spent += own.Work() - before
 	if !p.accepts(s, b.Weight) {
 		p.failures[chunk] = b.scenarios.First
 		return ctx.Err()

@@ -56,6 +56,8 @@ type Method struct {
 	// Estimate would be a lower bound if no optimal decision lay further from
 	// Centre than its own size. It is no proof.
 	Estimate float64
+	// StepWork is the work of the last step.
+	StepWork float64
 
 	// state has the penalty in the model's units.
 	state engine.State

@@ -15,6 +15,9 @@ type passes struct {
 	chunk int
 	// Proximal solves, those for a bound and repairs have their own solvers and warm starts.
 	proximal, linear, repairs solves
+	// interior takes the steps that the active-set method sits out, as each scenario's rivalry says.
+	interior  *staged.Instances
+	rivalries []rivalry
 	// bundles is nil while each scenario is solved by itself.
 	bundles []*bundle
 	// bounded means that there has been a pass for a Lagrangian bound.
@@ -112,43 +115,15 @@ func (g goal) accepts(s *qp.Solution, probability float64) bool {
 
 func (h *Method) spent() int64 {
 	work := h.retired
-	for _, own := range []*solves{&h.proximal, &h.linear, &h.repairs} {
-		if own.instances != nil {
-			work += own.instances.Spent()
+	for _, own := range []*staged.Instances{h.proximal.instances, h.linear.instances, h.repairs.instances, h.interior} {
+		if own != nil {
+			work += own.Spent()
 		}
 	}
 	for _, b := range h.bundles {
 		work += b.spent
 	}
 	return work
-}
-
-// prepare precedes the first pass of a kind. It solves one scenario from scratch, which
-// gives the others a basis to start from, or shows that the interior-point method suits
-// them better. In a step all are drawn to the same targets, so that is a better start
-// than a scenario's own basis from the wait-and-see solve.
-func (h *Method) prepare(ctx context.Context, own *solves, add terms) error {
-	return h.workers.Each(ctx, 1, func(ctx context.Context, _, _ int) error {
-		if own.instances != nil {
-			return nil
-		}
-		own.instances = h.form.Scenario(h.options.Solver).Instances(h.workers.Count())
-		if len(h.form.Core.RowLower) > staged.TinyRows {
-			own.bases = make([]qp.Basis, h.leaves.Len())
-		}
-		if h.leaves.Len() == 0 || h.bundles != nil {
-			return nil
-		}
-		in := own.instances.Of(0)
-		h.load(in, 0, add)
-		_, kind := in.Race(ctx)
-		if h.retired += in.Work(); kind == h.options.Solver {
-			in.Save(&own.seed)
-		} else {
-			own.instances = h.form.Scenario(kind).Instances(h.workers.Count())
-		}
-		return ctx.Err()
-	})
 }
 
 // load puts in the s-th scenario held, with a pass's terms.
@@ -163,17 +138,25 @@ func (h *Method) load(in *staged.Instance, s int, add terms) {
 }
 
 func (h *Method) solveChunk(ctx context.Context, p *pass, worker, chunk int) error {
-	in := p.instances.Of(worker)
-	in.Load(&p.seed)
+	warm := p.instances.Of(worker)
+	warm.Load(&p.seed)
 	for s := p.chunks[chunk].First; s < p.chunks[chunk].End; s++ {
-		if h.load(in, s, p.terms); p.bases != nil && !p.bases[s].Empty() {
+		in, solve := warm, warm.Solve
+		if p.goal == step && h.rivalries != nil {
+			if solve = h.rivalries[s].race(warm); h.rivalries[s].sitsOut() {
+				in = h.interior.Of(worker)
+				solve = in.Solve
+			}
+		}
+		keeps := in == warm && p.bases != nil
+		if h.load(in, s, p.terms); keeps && !p.bases[s].Empty() {
 			in.Load(&p.bases[s])
 		}
-		solution, err := in.Run(ctx)
+		solution, err := in.RunBy(ctx, solve)
 		if err != nil {
 			return err
 		}
-		if p.bases != nil {
+		if keeps {
 			in.Save(&p.bases[s])
 		}
 		probability := h.form.Tree.Probability(h.leaves.First + s)

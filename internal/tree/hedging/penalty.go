@@ -8,17 +8,16 @@ import (
 )
 
 const (
-	// leastStake is the share of the objective that hedging is taken to cost at least.
-	// A stake under noStake is rounding, and stands for the form's unit of cost.
-	leastStake, noStake = 0.1, 1e-9
+	// What hedging costs is usually about usualStake of the objective, and taken to be at
+	// least leastStake. A stake under noStake is rounding, and stands for the form's unit of cost.
+	usualStake, leastStake, noStake = 0.03, 3e-4, 1e-9
 	// leastDispersion keeps ρ finite where the scenarios agree already.
 	leastDispersion = 0.01
 )
 
 // ChoosePenalty sets the first ρ after the wait-and-see solve, given the cost of a plan or
 // +Inf. It makes ρ proportional to 1/scale², and so large that the penalty on
-// the wait-and-see solve's dispersion equals what hedging can cost: the plan's cost less the
-// wait-and-see solve's, or a tenth of the objective if that is more.
+// the wait-and-see solve's dispersion equals the stake: a guess at what hedging costs.
 func (h *Method) ChoosePenalty(plan float64) error {
 	f := h.form
 	dispersion := []float64{0, 0}
@@ -34,15 +33,7 @@ func (h *Method) ChoosePenalty(plan float64) error {
 	}
 	// No centre exceeds its scale, so this is the residual that a step would measure.
 	h.state.Primal = math.Sqrt(dispersion[0] / max(dispersion[1], leastWeight))
-	stake := 0.0
-	for _, v := range []float64{leastStake * math.Abs(h.Value-f.Constant), leastStake * math.Abs(plan-f.Constant), plan - h.Value} {
-		if !math.IsInf(v, 0) {
-			stake = max(stake, v)
-		}
-	}
-	if stake < noStake {
-		stake = 1
-	}
+	stake := guessStake(h.Value-f.Constant, plan-f.Constant)
 	for slot, scale := range h.Scale.Data {
 		h.rho.Data[slot] = stake / max(dispersion[0], leastDispersion) / (scale * scale)
 	}
@@ -53,6 +44,24 @@ func (h *Method) ChoosePenalty(plan float64) error {
 		}
 	})
 	return h.summarise()
+}
+
+// guessStake returns the likely distance from the wait-and-see bound to the optimum. The
+// distance to the first plan is the most that it can be, but that plan may pay huge
+// penalties. So the guess is the geometric mean of that and the usual share.
+func guessStake(bound, plan float64) float64 {
+	size, most := math.Abs(bound), plan-bound
+	if math.IsInf(bound, 0) || size < noStake {
+		size = math.Abs(plan)
+	}
+	stake := usualStake * size
+	if !math.IsInf(most, 0) {
+		stake = max(leastStake*size, min(most, math.Sqrt(max(0, most)*stake)))
+	}
+	if stake < noStake || math.IsInf(stake, 0) {
+		return 1
+	}
+	return stake
 }
 
 func (h *Method) eachSlot(visit func(slot, column int)) {

@@ -28,6 +28,7 @@ func (h *Method) Step(ctx context.Context, next, z []float64) error {
 	if h.epochTarget == nil && !h.options.Fixed {
 		h.beginEpoch()
 	}
+	before := h.state.Work
 	value, culprit, err := h.pass(ctx, step, func(k int) (price, rho, target float64) {
 		rho = h.rho.Data[h.slots[k]]
 		return rho * h.v.Price[k], rho, h.v.Target[k]
@@ -41,7 +42,7 @@ func (h *Method) Step(ctx context.Context, next, z []float64) error {
 		}
 		return h.Step(ctx, next, z)
 	}
-	h.Value = value
+	h.Value, h.StepWork = value, h.state.Work-before
 	if err := h.options.Scheme.Advance(&h.v, h.lanes(next), h.lanes(z)); err != nil {
 		return err
 	}

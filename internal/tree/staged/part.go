@@ -139,10 +139,13 @@ func (in *Instance) Visit(node int) {
 }
 
 // Run solves the instance. The error is the context's.
-func (in *Instance) Run(ctx context.Context) (*qp.Solution, error) {
+func (in *Instance) Run(ctx context.Context) (*qp.Solution, error) { return in.RunBy(ctx, in.Solve) }
+
+// RunBy does so with one of its solver's ways to solve.
+func (in *Instance) RunBy(ctx context.Context, solve func(context.Context) *qp.Solution) (*qp.Solution, error) {
 	before := in.Work()
 	in.SetAccuracy(in.part.form.Accuracy)
-	s := in.Solve(ctx)
+	s := solve(ctx)
 	in.Spent += in.Work() - before
 	if s.Status == qp.Stopped || s.Status == qp.Failed {
 		return s, ctx.Err()
