@@ -16,6 +16,7 @@ import (
 	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -138,11 +139,18 @@ func solveWhole(ctx context.Context, p *load.Problem, s decomposition.Settings) 
 		return result, nil
 	}
 	result.Prices = pick(prices, p.Partition.Linking)
+	tangent := slices.Clone(x)
+	if points := private.Get(whole).Tangents; points != nil {
+		for k, j := range staged.Coupled(p.Problem)[0] {
+			tangent[j] = points.At(0, 0)[k]
+		}
+	}
 	for b, block := range p.Partition.Problem.Blocks {
 		own := pick(x, p.Partition.Variables[b])
 		result.Blocks[b] = &decomposition.BlockSolution{
 			X: own, Objective: block.(decomposition.ModelBlock).Model.Objective(own), RowPrices: pick(prices, p.Partition.Rows[b]),
 		}
+		private.Set(result.Blocks[b], pick(tangent, p.Partition.Variables[b]))
 	}
 	return result, nil
 }
