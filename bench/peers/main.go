@@ -3,7 +3,7 @@
 //
 //	go run ./bench/peers [flags] FOLDER
 //
-// FOLDER holds SMPS problems and their expected.tsv. The set `weather` is the
+// FOLDER holds configs and their expected.tsv. The set `weather` is the
 // problem of bench/weather. It exits with 1 if phedge fails on any row.
 package main
 
@@ -16,6 +16,7 @@ import (
 	"os"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -31,7 +32,8 @@ var (
 	program   = flag.String("phedge", "", "the binary to time (default: build one)")
 	python    = flag.String("python", "/usr/bin/python3", "a Python with SciPy, used when no highs is on the PATH")
 	limit     = flag.Duration("time-limit", 10*time.Minute, "for phedge on each row")
-	factor    = flag.Float64("factor", 10, "stop a peer at this many times phedge's time, and cap the ratio there")
+	factor    = flag.Float64("factor", 10, "stop a peer at this many times phedge's time, if no faster peer stops it sooner, and cap the ratio there")
+	workers   = flag.Int("workers", 0, "the cores that phedge may use (default: all); a peer always has one")
 	years     = flag.Int("years", weather.Standard.Years, "years of the weather row")
 	hours     = flag.Int("hours", weather.Standard.Hours, "hours in each of those years")
 )
@@ -59,6 +61,12 @@ func run(folder, scratch string) error {
 	peers := slices.DeleteFunc(allPeers(), func(p peer) bool { return !wanted.MatchString(p.name) })
 	if *program == "" {
 		if *program, err = measure.Build(scratch, ""); err != nil {
+			return err
+		}
+	}
+	if *workers > 0 {
+		// This holds the garbage collector to the same cores.
+		if err := os.Setenv("GOMAXPROCS", strconv.Itoa(*workers)); err != nil {
 			return err
 		}
 	}

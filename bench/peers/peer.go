@@ -67,20 +67,20 @@ func clp(name, method string) peer {
 	}
 }
 
+// highsProgram has one method for a quadratic objective, whichever is asked for.
 func highsProgram(name, method string) peer {
 	return peer{
 		name:    name,
-		version: func() string { return measure.Version("highs", "--version") + ": whole process" },
+		version: func() string { return measure.Version("highs", "--version") + ": whole process, no crossover" },
 		solve: func(form *extensiveForm, careful bool, limit time.Duration) (attempt, error) {
-			command := []string{"highs", "--solver", method, form.path}
+			options, path := "threads = 1\nrun_crossover = off\n", form.path+".options"
 			if careful {
-				options := form.path + ".options"
-				if err := os.WriteFile(options, []byte("dual_feasibility_tolerance = 1e-10\n"), 0o644); err != nil {
-					return attempt{}, err
-				}
-				command = append(command, "--options_file", options)
+				options = "threads = 1\ndual_feasibility_tolerance = 1e-10\n"
 			}
-			return runProgram(limit, highsOptimum, command...)
+			if err := os.WriteFile(path, []byte(options+"log_file = "+os.DevNull+"\n"), 0o644); err != nil {
+				return attempt{}, err
+			}
+			return runProgram(limit, highsOptimum, "highs", "--solver", method, "--options_file", path, form.path)
 		},
 	}
 }

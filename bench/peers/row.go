@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"path/filepath"
+	"strconv"
 	"time"
 
 	"github.com/phedge/phedge/bench/internal/measure"
@@ -33,7 +34,11 @@ type row struct {
 }
 
 func (r *row) race(peers []peer, scratch string) (err error) {
-	if r.ours, err = measure.Run(*limit, *program, "run", r.Config, "--json", "--quiet"); err != nil {
+	command := []string{*program, "run", r.Config, "--json", "--quiet"}
+	if *workers > 0 {
+		command = append(command, "--workers", strconv.Itoa(*workers))
+	}
+	if r.ours, err = measure.Run(*limit, command...); err != nil {
 		return err
 	}
 	if r.summary, r.failure = r.ours.Summary(); r.failure == nil {
@@ -59,9 +64,14 @@ func (r *row) race(peers []peer, scratch string) (err error) {
 // try gives a peer a second, careful attempt if its first ends without the
 // optimum: small probabilities push costs under a default dual tolerance.
 func (r *row) try(p peer, form *extensiveForm) error {
+	patience := *factor
+	if ratio := r.ratio(); !math.IsNaN(ratio) {
+		// Only the fastest peer counts.
+		patience = ratio
+	}
 	var attempts []attempt
 	for _, careful := range []bool{false, true} {
-		a, err := p.solve(form, careful, time.Duration(*factor*float64(r.ours.Wall)))
+		a, err := p.solve(form, careful, time.Duration(patience*float64(r.ours.Wall)))
 		if err != nil {
 			return err
 		}

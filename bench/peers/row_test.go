@@ -2,6 +2,7 @@ package main
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -48,6 +49,25 @@ func TestOnlyRightAnswersFinish(t *testing.T) {
 		if r.print(&line, 1); strings.Contains(line.String(), "wrong (101)") != (len(r.attempts[0]) == 2) {
 			t.Errorf("%s: the table says %s", name, &line)
 		}
+	}
+}
+
+func TestAPeerIsStoppedAtTheFastestTime(t *testing.T) {
+	r := row{Instance: corpus.Instance{Optimum: 100}, ours: measure.Process{Wall: time.Second}, summary: &results.Summary{}}
+	var limits []time.Duration
+	for _, needs := range []time.Duration{time.Minute, 4 * time.Second, 5 * time.Second, 2 * time.Second, time.Minute} {
+		p := peer{solve: func(_ *extensiveForm, _ bool, limit time.Duration) (attempt, error) {
+			if limits = append(limits, limit/time.Second); needs > limit {
+				return attempt{outcome: stopped, time: limit}, nil
+			}
+			return attempt{objective: 100, time: needs}, nil
+		}}
+		if err := r.try(p, nil); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if want := []time.Duration{10, 10, 4, 4, 2}; !slices.Equal(limits, want) || r.ratio() != 2 {
+		t.Errorf("the limits are %d s and the ratio %g, want %d s and 2", limits, r.ratio(), want)
 	}
 }
 

@@ -19,6 +19,8 @@ import (
 //go:embed highs.py
 var highsScript string
 
+var errQuadratic = errors.New("SciPy's HiGHS takes no quadratic objective")
+
 // highsInSciPy is charged for the solve alone: not for Python, nor for reading the model.
 func highsInSciPy(name, method string) peer {
 	return peer{
@@ -28,7 +30,9 @@ func highsInSciPy(name, method string) peer {
 		},
 		solve: func(form *extensiveForm, careful bool, limit time.Duration) (attempt, error) {
 			arrays, err := form.arrays()
-			if err != nil {
+			if errors.Is(err, errQuadratic) {
+				return attempt{outcome: failed}, nil
+			} else if err != nil {
 				return attempt{}, err
 			}
 			dualTolerance := "1e-7"
@@ -97,7 +101,7 @@ func (f *extensiveForm) arrays() (string, error) {
 		return "", err
 	}
 	if len(m.Quadratic.Value) > 0 {
-		return "", errors.New("SciPy's HiGHS takes no quadratic objective")
+		return "", errQuadratic
 	}
 	var cost, lower, upper, rowLower, rowUpper []float64
 	start := make([]int32, len(m.Variables)+1)

@@ -1,8 +1,9 @@
-// Package corpus reads a folder of SMPS test problems with known optima, for
+// Package corpus reads a folder of test problems with known optima, for
 // tests and benchmarks.
 package corpus
 
 import (
+	"cmp"
 	"encoding/csv"
 	"fmt"
 	"os"
@@ -20,11 +21,13 @@ import (
 // Instance is a row of the folder's expected.tsv.
 type Instance struct {
 	Name, Config string
-	Optimum      float64
+	// Optimum is NaN where the table has none.
+	Optimum float64
 }
 
 // List returns the instances in any of the sets. The table's first columns are
-// config, objective and set.
+// config, objective and set. An instance is named for its config or, if that is
+// config.yaml, for its folder.
 func List(folder string, sets ...string) ([]Instance, error) {
 	path := filepath.Join(folder, "expected.tsv")
 	text, err := os.ReadFile(path)
@@ -42,17 +45,17 @@ func List(folder string, sets ...string) ([]Instance, error) {
 		if len(row) < 3 || !slices.Contains(sets, row[2]) {
 			continue
 		}
-		optimum, err := strconv.ParseFloat(row[1], 64)
+		optimum, err := strconv.ParseFloat(cmp.Or(row[1], "NaN"), 64)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", path, err)
 		}
-		name := strings.TrimSuffix(filepath.Base(row[0]), ".yaml")
+		name := filepath.Base(strings.TrimSuffix(strings.TrimSuffix(row[0], "/config.yaml"), ".yaml"))
 		instances = append(instances, Instance{Name: name, Config: filepath.Join(folder, row[0]), Optimum: optimum})
 	}
 	return instances, nil
 }
 
-// Problem reads the instance, with its integer variables relaxed.
+// Problem reads an SMPS instance, with its integer variables relaxed.
 func (in Instance) Problem() (*scenario.Problem, error) {
 	text, err := os.ReadFile(in.Config)
 	if err != nil {
