@@ -14,7 +14,7 @@ var layers = [][]string{
 	{"internal/app"},
 	{"internal/testkit"},
 	{"io"},
-	{"internal/parquetfile", "internal/intake"},
+	{"internal/input/parquetfile", "internal/input/intake"},
 	{"augdecomp"},
 	{"decomposition"},
 	{"internal/methods"},

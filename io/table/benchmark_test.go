@@ -11,7 +11,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/base/warning"
-	"github.com/phedge/phedge/internal/intake"
+	"github.com/phedge/phedge/internal/input/intake"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/scenario"
 )

@@ -5,7 +5,7 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/input/cell"
-	"github.com/phedge/phedge/internal/parquetfile"
+	"github.com/phedge/phedge/internal/input/parquetfile"
 )
 
 // rangeIndex is a column of evenly spaced whole numbers, which pandas describes

@@ -11,8 +11,8 @@ import (
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/internal/input/listing"
+	"github.com/phedge/phedge/internal/input/parquetfile"
 	"github.com/phedge/phedge/internal/input/textfile"
-	"github.com/phedge/phedge/internal/parquetfile"
 	"github.com/phedge/phedge/io/table/internal/csvfile"
 	"github.com/phedge/phedge/io/table/internal/workbook"
 )

@@ -14,7 +14,7 @@ import (
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/base/warning"
-	"github.com/phedge/phedge/internal/intake"
+	"github.com/phedge/phedge/internal/input/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/io/table"

@@ -10,7 +10,7 @@ import (
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/cell"
-	"github.com/phedge/phedge/internal/intake"
+	"github.com/phedge/phedge/internal/input/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/scenario"
 )

@@ -6,7 +6,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/assemble"
-	"github.com/phedge/phedge/internal/intake"
+	"github.com/phedge/phedge/internal/input/intake"
 )
 
 // readWide reads paths from a table without a column of stages, such as one with a

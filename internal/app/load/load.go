@@ -10,7 +10,7 @@ import (
 	"github.com/phedge/phedge/internal/app/pattern"
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/warning"
-	"github.com/phedge/phedge/internal/intake"
+	"github.com/phedge/phedge/internal/input/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/dec"
 	"github.com/phedge/phedge/io/results"

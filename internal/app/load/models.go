@@ -8,7 +8,7 @@ import (
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/modelset"
 	"github.com/phedge/phedge/internal/base/private"
-	"github.com/phedge/phedge/internal/intake"
+	"github.com/phedge/phedge/internal/input/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/model"

@@ -12,7 +12,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/assemble"
-	"github.com/phedge/phedge/internal/intake"
+	"github.com/phedge/phedge/internal/input/intake"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"

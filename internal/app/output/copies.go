@@ -17,7 +17,7 @@ import (
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/cell"
-	"github.com/phedge/phedge/internal/parquetfile"
+	"github.com/phedge/phedge/internal/input/parquetfile"
 	"github.com/phedge/phedge/io/results"
 )
 

@@ -12,7 +12,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/cell"
-	"github.com/phedge/phedge/internal/parquetfile"
+	"github.com/phedge/phedge/internal/input/parquetfile"
 	"github.com/phedge/phedge/io/results"
 )
 
