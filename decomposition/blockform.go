@@ -148,5 +148,5 @@ func (b ModelBlock) build(c *blockCheck) block.Block {
 	}
 	c.require(b.Model.Sense == c.job.problem.Sense, "its model's Sense is not the problem's")
 	c.addCoupling(b.Coupling, len(b.Model.Variables))
-	return block.NewModel(c.done(), b.Model, b.Coupling, solver.Kind(c.job.settings.Solver))
+	return block.NewModel(c.done(), b.Model, b.Coupling, c.job.kind())
 }

@@ -8,7 +8,6 @@ import (
 	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/block/augmented"
 	"github.com/phedge/phedge/internal/engine"
-	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -82,7 +81,7 @@ func (j *blockJob) options() (o augmented.Settings, err error) {
 		Settings: j.loop(), Tolerances: j.tolerances(), Scheme: j.method.Blocks, NoCuts: s.NoCuts || s.textbook(),
 		Initial: p.Initial, Factor: p.Factor, ProximalStep: p.ProximalStep, Update: augmented.Update(p.Update), Additive: p.Additive,
 	}
-	o.Earlier, o.Whole, o.Solver = j.earlier, s.Bundles != NoBundles, solver.Kind(s.Solver)
+	o.Earlier, o.Whole, o.Solver = j.earlier, s.Bundles != NoBundles, j.kind()
 	for _, b := range j.form.Blocks {
 		if j.method.Cuts && !b.Shape().Prices {
 			return o, &fault.Input{Place: b.Shape().Name, Cause: "cutting planes need the minimum of its Lagrangian", Remedy: "set Lagrangian if its solver finds that, or use ADA"}

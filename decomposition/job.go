@@ -8,6 +8,9 @@ import (
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/methods"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/external"
+	"github.com/phedge/phedge/internal/solver/mip"
 	"github.com/phedge/phedge/model"
 )
 
@@ -17,8 +20,10 @@ type job struct {
 	method      methods.Method
 	workers     *parallel.Workers
 	checkpoints engine.Checkpoints
-	sense       model.Sense
-	began       time.Time
+	// program is nil unless another program searches among whole numbers.
+	program mip.Engine
+	sense   model.Sense
+	began   time.Time
 }
 
 // newJob checks the settings, for a tree or for blocks.
@@ -30,6 +35,17 @@ func newJob(s Settings, tree bool) (j job, err error) {
 	}
 	return j, err
 }
+
+// findProgram finds the program that the settings name, if a model needs one.
+func (j *job) findProgram(m *model.Model) (err error) {
+	if m.Integers() > 0 {
+		j.program, err = external.For(j.settings.Solver.String(), m)
+	}
+	return err
+}
+
+// kind returns the solver of continuous problems.
+func (j job) kind() solver.Kind { return solver.KindOf(int(j.settings.Solver)) }
 
 // limit applies the time limit.
 func (j job) limit(ctx context.Context) (context.Context, context.CancelFunc) {
@@ -57,6 +73,6 @@ func (j job) progress(p engine.Progress) Progress {
 	lower, upper := p.InSense(j.sense)
 	return Progress{
 		Iterations: p.Iterations, CutRounds: p.Rounds, Elapsed: time.Since(j.began), LowerBound: lower, UpperBound: upper, Gap: p.Gap(),
-		PrimalResidual: p.Primal, DualResidual: p.Dual, Penalty: p.Penalty, By: Technique(p.By),
+		PrimalResidual: p.Primal, DualResidual: p.Dual, Penalty: p.Penalty, By: Technique(p.By), Nodes: p.Nodes,
 	}
 }

@@ -15,7 +15,7 @@ func (m Method) String() string {
 
 // String returns the solver's name as a config file has it, such as "active-set".
 func (s Solver) String() string {
-	return enum.Name("Solver", s, "auto", "active-set", "interior-point")
+	return enum.Name("Solver", s, "auto", "active-set", "interior-point", "highs", "cbc")
 }
 
 // String returns the rule's name as a config file has it, such as "rate-ratio".

@@ -50,7 +50,7 @@ func (s Settings) checkRanges() error {
 		want  string
 	}{
 		{"Method", s.Method >= 0 && int(s.Method) < len(methods.All), int(s.Method), constant},
-		{"Solver", s.Solver >= 0 && s.Solver <= InteriorPoint, int(s.Solver), constant},
+		{"Solver", s.Solver >= 0 && s.Solver <= Cbc, int(s.Solver), constant},
 		{"Tolerance", within(s.Tolerance, math.MaxFloat64), s.Tolerance, positive},
 		{"AbsoluteTolerance", within(math.Abs(s.AbsoluteTolerance), math.MaxFloat64), s.AbsoluteTolerance, "a finite number"},
 		{"Penalty.Initial", within(s.Penalty.Initial, math.MaxFloat64), s.Penalty.Initial, positive},

@@ -41,6 +41,10 @@ const (
 	AutomaticSolver Solver = iota
 	ActiveSet
 	InteriorPoint
+	// HiGHS and Cbc are those programs, from the PATH. They solve whatever has
+	// integer variables, and leave the rest to AutomaticSolver.
+	HiGHS
+	Cbc
 )
 
 // The values of [Settings.Bundles] that are no count.

@@ -26,6 +26,8 @@ type Progress struct {
 	Penalty float64
 	// By is what did the iteration's last work.
 	By Technique
+	// Nodes counts those of branch-and-bound, on a problem with integer variables.
+	Nodes int64
 }
 
 // Summary tells how a solve ended.
@@ -43,8 +45,12 @@ type Summary struct {
 	// MaxViolation is the largest violation of a row or bound by the decisions,
 	// relative to 1 + the size of the row's terms, or NaN.
 	MaxViolation float64
-	// Reason explains a status of infeasible, unbounded or numerical error.
+	// Reason explains a status of infeasible, unbounded or numerical error, or a stop for lack of memory.
 	Reason string
+	// IntegersFixed means that the prices are those of the continuous problem that is
+	// left when the integer variables have the plan's values. They prove no bound. If it
+	// is false although there are integer variables, the solve ended without prices.
+	IntegersFixed bool
 }
 
 // finish says what closed the gap, once the rest is known.

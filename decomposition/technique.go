@@ -20,9 +20,11 @@ const (
 	ByCuts
 	// ByExtensive is a solve of the whole problem as one model.
 	ByExtensive
+	// ByBranching is branch-and-cut, on a problem with integer variables.
+	ByBranching
 )
 
-var techniques = []string{"none", "method", "cuts", "extensive"}
+var techniques = []string{"none", "method", "cuts", "extensive", "branching"}
 
 // String returns the technique's name as summary.json has it, such as "cuts".
 func (t Technique) String() string { return enum.Name("Technique", t, techniques...) }

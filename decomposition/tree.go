@@ -13,7 +13,6 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/parallel"
-	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/tree"
 	"github.com/phedge/phedge/internal/tree/hedging"
 	"github.com/phedge/phedge/scenario"
@@ -26,10 +25,16 @@ import (
 // of nested Benders decomposition (see [Settings.NoCuts]). An initial
 // penalty with no acceleration asks for the textbook method, which has no such
 // rounds. A tree of one stage is solved directly, whatever the method.
+//
+// With integer variables the bound rests on a search, and the prices are those of the
+// plan: see [Summary.IntegersFixed]. After a stop they may take a few seconds more.
 func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResult, error) {
 	j, err := newJob(s, true)
 	if err == nil {
 		err = checkTree(p, s, j.workers)
+	}
+	if err == nil {
+		err = j.findProgram(p.Model)
 	}
 	if err = parallel.Agree(j.workers, err); err != nil {
 		return nil, err
@@ -41,12 +46,17 @@ func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResul
 	layout := p.Layout()
 	settings := tree.Settings{
 		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(), Escalate: s.Bundles == AutomaticBundles, Memory: memory.Available().Bytes,
-		Options: hedging.Options{Scheme: j.method.Tree, Solver: solver.Kind(s.Solver), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate, Bundles: max(s.Bundles, 0)},
+		Options: hedging.Options{Scheme: j.method.Tree, Solver: j.kind(), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate, Bundles: max(s.Bundles, 0)},
 	}
 	if s.Bundles == 1 || p.Tree.Stages() == 1 {
 		settings.Scheme = nil
 	}
-	o, err := tree.Solve(ctx, p, layout, settings, j.workers, j.checkpoints)
+	var o tree.Outcome
+	if p.Model.Integers() > 0 {
+		o, err = j.solveIntegerTree(ctx, p, layout, settings)
+	} else {
+		o, err = tree.Solve(ctx, p, layout, settings, j.workers, j.checkpoints)
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -59,11 +69,6 @@ func checkTree(p *scenario.Problem, s Settings, cluster parallel.Communicator) e
 			return err
 		}
 		return &fault.Input{Cause: err.Error()}
-	}
-	for _, v := range p.Model.Variables {
-		if v.Integer {
-			return &fault.Input{Place: "variable " + v.Name, Cause: "it is integer", Remedy: "clear Variable.Integer to solve the relaxation"}
-		}
 	}
 	switch {
 	case s.NoCuts && len(p.Expected) > 0:

@@ -60,9 +60,10 @@ func (r *TreeResult) Value(node, variable int) float64 {
 // [scenario.Layout], or nil if there is no plan. A price is the objective's
 // derivative by the row's right-hand side, given that the node is reached. They are
 // the multipliers that prove the lower bound, so they are as exact as the gap is small.
+// For a problem with integer variables, see [Summary.IntegersFixed].
 func (r *TreeResult) Prices(node int) []float64 {
 	stage, ok := r.holds(node)
-	if !ok {
+	if !ok || r.prices == nil {
 		return nil
 	}
 	return r.prices.At(stage, node)
@@ -102,6 +103,10 @@ func (j job) treeResult(p *scenario.Problem, layout scenario.Layout, o tree.Outc
 	}
 	a, y := o.Audit, o.Multipliers
 	r.Objective, r.Mean, r.CVaR, r.MaxViolation, r.costs = a.Objective, a.Mean, a.CVaR, a.Violation, a.Costs
+	if y == nil {
+		return r
+	}
+	r.IntegersFixed = p.Model.Integers() > 0
 	r.prices, r.ExpectedPrices = y.Rows, scaled(j.sense.Sign(), y.Expected)
 	if len(y.Expected) == 0 {
 		r.ExpectedPrices = nil

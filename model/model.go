@@ -56,8 +56,7 @@ type Variable struct {
 	Name         string
 	Lower, Upper float64
 	Cost         float64
-	// Integer records what a model file declares. The methods refuse such a
-	// variable: clear the field to solve the relaxation.
+	// Integer restricts the variable to whole numbers.
 	Integer bool
 }
 
@@ -116,4 +115,14 @@ func (m *Model) Objective(x []float64) float64 {
 		}
 	}
 	return sum
+}
+
+// Integers counts the integer variables.
+func (m *Model) Integers() (count int) {
+	for _, v := range m.Variables {
+		if v.Integer {
+			count++
+		}
+	}
+	return count
 }

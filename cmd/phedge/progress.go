@@ -50,7 +50,11 @@ func progressLine(state *decomposition.Progress, elapsed time.Duration) string {
 		}
 		return fmt.Sprintf(format, x)
 	}
-	return fmt.Sprintf("iteration %-4d lower %-12s upper %-12s gap %-7s %-9s %s", state.Iterations,
+	count := fmt.Sprintf("iteration %-4d", state.Iterations)
+	if state.By == decomposition.ByBranching {
+		count = fmt.Sprintf("nodes %-8d", state.Nodes)
+	}
+	return fmt.Sprintf("%s lower %-12s upper %-12s gap %-7s %-9s %s", count,
 		known("%.8g", state.LowerBound), known("%.8g", state.UpperBound), known("%.1e", state.Gap), state.By, clock(elapsed))
 }
 

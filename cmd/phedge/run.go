@@ -80,7 +80,11 @@ func printSummary(w io.Writer, solved *app.Solution) error {
 	out.figure("EVPI", s.EVPI, "(what knowing the future would be worth)")
 	out.figure("VSS", s.VSS, "(what this plan gains over planning for the mean)")
 	out.say("  problem\t%s", shape(problem))
-	out.say("  method\t%s, %s, %s", s.Method, counted(s.Iterations, "iteration"), clock(time.Duration(s.Seconds*float64(time.Second))))
+	effort := counted(s.Iterations, "iteration")
+	if s.Nodes != nil {
+		effort += ", " + counted(int(*s.Nodes), "node")
+	}
+	out.say("  method\t%s, %s, %s", s.Method, effort, clock(time.Duration(s.Seconds*float64(time.Second))))
 	listDecisions(out, problem, s.FirstStage)
 	listPrices(out, problem, solved.Prices)
 

@@ -89,7 +89,7 @@ func (p *Process) solveInto(ctx context.Context, problem *load.Problem, folder *
 	for _, w := range solved.Summary.Warnings[told:] {
 		p.console.Warn(w.Message)
 	}
-	solved.Resumable = outcomeFor(solved.Summary.Status) == Stopped && c.Splits()
+	solved.Resumable = outcomeFor(solved.Summary.Status) == Stopped && (c.Splits() || problem.Model.Integers() > 0 && (solved.Summary.LowerBound != nil || solved.Summary.UpperBound != nil))
 	// After a stop the checkpoint is the way to go on.
 	if solved.Outcome == Done || solved.Outcome == NoOptimum {
 		if err := store.Remove(); err != nil {
@@ -121,7 +121,11 @@ func (p *Process) openCheckpoints(problem *load.Problem, folder *outdir.Folder) 
 	c := problem.Config
 	settings := checkpoint.Settings{Every: c.CheckpointEvery, Resume: c.Resume}
 	err := parallel.OnFirst(p, func() (err error) {
-		settings.Inputs, err = checkpoint.NewFingerprint(c.Identity(), c.Files())
+		identity := c.Identity()
+		if problem.Model.Integers() > 0 {
+			identity["relax_integers"] = "false"
+		}
+		settings.Inputs, err = checkpoint.NewFingerprint(identity, c.Files())
 		if models := problem.Models; err == nil && models != nil {
 			err = settings.Inputs.AddFiles("scenarios.models", models.Root, models.Paths)
 		}

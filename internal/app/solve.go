@@ -115,7 +115,8 @@ func (s *Solution) solveTree(ctx context.Context, settings decomposition.Setting
 func (s *Solution) solveBlocks(ctx context.Context, settings decomposition.Settings) (err error) {
 	p := s.Problem
 	var result *decomposition.BlockResult
-	if settings.Method == decomposition.Extensive {
+	if settings.Method == decomposition.Extensive || p.Model.Integers() > 0 {
+		settings.Method = decomposition.Extensive
 		result, err = solveWhole(ctx, p, settings)
 	} else {
 		result, err = decomposition.SolveBlocks(ctx, p.Partition.Problem, settings)
@@ -156,6 +157,9 @@ func solveWhole(ctx context.Context, p *load.Problem, s decomposition.Settings) 
 }
 
 func pick(values []float64, indices []int) []float64 {
+	if values == nil {
+		return nil
+	}
 	picked := make([]float64, len(indices))
 	for k, i := range indices {
 		picked[k] = values[i]

@@ -100,6 +100,8 @@ const (
 	Cuts
 	// Whole is a solve of the problem as one model.
 	Whole
+	// Branching is a search among whole numbers.
+	Branching
 )
 
 // Store writes and reads a method and its bounder.
@@ -124,6 +126,8 @@ type Progress struct {
 	State
 	// By did the last work.
 	By Agent
+	// Nodes counts those of branch-and-bound.
+	Nodes int64
 }
 
 // Job is what to run.

@@ -293,7 +293,7 @@ func (r *run) conclude(ctx context.Context) error {
 
 func (r *run) progress() Progress {
 	nan := math.NaN()
-	p := Progress{r.Counters, r.Bounder.Findings().Bounds, State{Primal: nan, Dual: nan, Penalty: nan}, r.by}
+	p := Progress{Counters: r.Counters, Bounds: r.Bounder.Findings().Bounds, State: State{Primal: nan, Dual: nan, Penalty: nan}, By: r.by}
 	if r.Method != nil {
 		p.State = r.Method.State()
 	}

@@ -65,6 +65,15 @@ const (
 	InteriorPoint
 )
 
+// KindOf returns the kind for one of package decomposition's solvers. Those after the
+// built-in ones leave continuous problems to Auto.
+func KindOf(solver int) Kind {
+	if Kind(solver) > InteriorPoint {
+		return Auto
+	}
+	return Kind(solver)
+}
+
 // New returns a solver for p, which it does not change.
 func New(p *qp.Problem, kind Kind) Solver { return newBuiltin(p, kind, subproblemAccuracy) }
 

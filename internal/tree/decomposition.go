@@ -7,6 +7,7 @@ import (
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/benders"
 	"github.com/phedge/phedge/internal/tree/hedging"
 	"github.com/phedge/phedge/internal/tree/staged"
@@ -187,7 +188,7 @@ func (d *decomposition) Judge(context.Context) (bool, error) {
 }
 
 func (d *decomposition) describe(c *benders.Conflict) string {
-	rows := staged.List(c.Rows, d.form.RowName)
+	rows := qp.List(c.Rows, d.form.RowName)
 	if len(c.Nodes) == 0 {
 		return "no plan meets the rows " + rows + " over all scenarios"
 	}
@@ -195,7 +196,7 @@ func (d *decomposition) describe(c *benders.Conflict) string {
 	if d.form.Last() > 1 {
 		subject = "the scenarios under the nodes "
 	}
-	text := "each scenario is feasible, but no plan suits " + subject + staged.List(c.Nodes, d.form.Tree.Name) + " together"
+	text := "each scenario is feasible, but no plan suits " + subject + qp.List(c.Nodes, d.form.Tree.Name) + " together"
 	if rows != "" {
 		text += ", given the rows " + rows
 	}

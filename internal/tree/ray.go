@@ -7,6 +7,7 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/hedging"
 	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/splitting"
@@ -47,7 +48,7 @@ func (d *decomposition) seekRay(ctx context.Context) error {
 			break
 		}
 	}
-	switch reason := "the objective improves without limit along " + staged.List(moving, d.form.VariableName); {
+	switch reason := "the objective improves without limit along " + qp.List(moving, d.form.VariableName); {
 	case err != nil:
 		return err
 	case end.Status == splitting.Optimal:

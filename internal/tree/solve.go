@@ -38,7 +38,7 @@ type Outcome struct {
 	engine.Outcome
 	Certified bool
 	// Plan may be nil. With a plan come its Audit and the Multipliers, which prove the
-	// lower bound if there is one.
+	// lower bound if there is one. With integer variables they are those of [IntegerJob.Finish], or nil.
 	Plan        *parallel.Table
 	Audit       certificate.Audit
 	Multipliers *certificate.Multipliers
@@ -54,10 +54,18 @@ type solve struct {
 
 const scalingHint = "; look for numbers of very different sizes in the model"
 
-// Solve solves a valid problem.
+// Solve solves a valid problem without integer variables.
 func Solve(ctx context.Context, p *scenario.Problem, layout scenario.Layout, settings Settings, workers *parallel.Workers, checkpoints engine.Checkpoints) (Outcome, error) {
+	return newSolve(p, layout, settings, workers).run(ctx, checkpoints)
+}
+
+func newSolve(p *scenario.Problem, layout scenario.Layout, settings Settings, workers *parallel.Workers) *solve {
 	s := &solve{Settings: settings, workers: workers, stated: reform.Stated(p, layout, workers)}
 	s.record = newRecord(s.stated, workers, s.Tolerances)
+	return s
+}
+
+func (s *solve) run(ctx context.Context, checkpoints engine.Checkpoints) (Outcome, error) {
 	var end engine.Outcome
 	var err error
 	if s.Scheme == nil {

@@ -223,9 +223,9 @@ func (w *whole) take(s *qp.Solution) error {
 	case qp.Optimal:
 		return w.submit(s)
 	case qp.Infeasible:
-		return engine.Infeasible(staged.DescribeConflict(w.problem, s, variable, func(k int) string { return m.Rows[k].Name }))
+		return engine.Infeasible(qp.DescribeConflict(w.problem, s, variable, func(k int) string { return m.Rows[k].Name }))
 	case qp.Unbounded:
-		return engine.Unbounded("the objective improves without limit along " + staged.List(staged.Support(s.Ray), variable))
+		return engine.Unbounded("the objective improves without limit along " + qp.List(qp.Support(s.Ray), variable))
 	default:
 		return nil
 	}

@@ -25,7 +25,7 @@ const Format = 1
 type Summary struct {
 	Format int              `json:"format"`
 	Status splitting.Status `json:"status"`
-	// Reason explains a status of infeasible, unbounded or numerical error.
+	// Reason explains a status of infeasible, unbounded or numerical error, or a stop for lack of memory.
 	Reason string `json:"reason,omitempty"`
 	// Method is the method's name in a config file.
 	Method string `json:"method"`
@@ -35,6 +35,11 @@ type Summary struct {
 	Maximize   bool    `json:"maximize"`
 	Iterations int     `json:"iterations"`
 	Seconds    float64 `json:"seconds"`
+	// Nodes counts those of branch-and-bound. It is nil without integer variables.
+	Nodes *int64 `json:"nodes,omitempty"`
+	// IntegersFixed tells that the prices are those of the continuous problem with
+	// the integer variables fixed at the plan's values.
+	IntegersFixed bool `json:"integers_fixed,omitempty"`
 	// Scenarios is nil for a block problem, and Blocks for any other.
 	Scenarios *int `json:"scenarios"`
 	Blocks    *int `json:"blocks"`

@@ -84,6 +84,8 @@ func (f *pinned) broken(slack float64) string {
 	for _, j := range f.layout.Variables[0] {
 		if v, x := f.mean.Variables[j], f.plan[j]; max(v.Lower-x, x-v.Upper) > slack*(1+math.Abs(x)) {
 			return "the bounds of " + v.Name
+		} else if v.Integer && x != math.Round(x) {
+			return "the integrality of " + v.Name
 		}
 	}
 	for _, i := range f.layout.Rows[0] {
@@ -101,7 +103,7 @@ func (f *pinned) recourse(slack float64) *scenario.Problem {
 	p, m := *f.problem, *f.problem.Model
 	m.Variables, m.Rows = slices.Clone(m.Variables), slices.Clone(m.Rows)
 	for _, j := range f.layout.Variables[0] {
-		m.Variables[j].Lower, m.Variables[j].Upper = f.plan[j], f.plan[j]
+		m.Variables[j].Lower, m.Variables[j].Upper, m.Variables[j].Integer = f.plan[j], f.plan[j], false
 	}
 	shifts := make([]float64, len(m.Rows))
 	for i := range m.Rows {

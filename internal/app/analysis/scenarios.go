@@ -10,6 +10,8 @@ import (
 	"github.com/phedge/phedge/internal/app/spread"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/external"
+	"github.com/phedge/phedge/internal/solver/mip"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
@@ -79,12 +81,26 @@ type seer struct {
 	values  []float64
 }
 
-func newSeer(p *scenario.Problem, choice decomposition.Solver) *seer {
+// solverOf returns the chosen solver of a model, which has a matrix of its own.
+func solverOf(m *model.Model, choice decomposition.Solver) (solver.Solver, error) {
+	core := qp.FromModel(m)
+	if core.A.Value = slices.Clone(core.A.Value); m.Integers() == 0 {
+		return solver.New(core, solver.KindOf(int(choice))), nil
+	}
+	s := mip.New(core, mip.Integers(m))
+	s.Settings = mip.Settings{RelativeGap: scenarioGap, Offset: m.Sense.Sign() * m.Constant}
+	var err error
+	s.Engine, err = external.For(choice.String(), m)
+	return s, err
+}
+
+// scenarioGap is the gap to which one scenario with integer variables is solved.
+const scenarioGap = 1e-6
+
+func newSeer(p *scenario.Problem, choice decomposition.Solver) (_ *seer, err error) {
 	s := &seer{realisation: newRealisation(p), problem: p, values: make([]float64, len(p.Places))}
-	core := qp.FromModel(s.model)
-	core.A.Value = slices.Clone(core.A.Value)
-	s.solver = solver.New(core, solver.Kind(choice))
-	return s
+	s.solver, err = solverOf(s.model, choice)
+	return s, err
 }
 
 // optimum returns a scenario's optimum in the model's sense: NaN if it is
@@ -131,7 +147,9 @@ func solveEach(ctx context.Context, p *scenario.Problem, choice decomposition.So
 			return nil
 		}
 		if seers[worker] == nil {
-			seers[worker] = newSeer(p, choice)
+			if seers[worker], err = newSeer(p, choice); err != nil {
+				return err
+			}
 		}
 		seers[worker].solver.Reset()
 		for k := 0; k < len(own) && err == nil; k++ {

@@ -3,6 +3,7 @@
 package analysis
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,6 +17,7 @@ import (
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/io/results"
+	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
@@ -165,16 +167,7 @@ func (a *analyst) vss(ctx context.Context) (estimate, error) {
 	}
 	plan := make([]float64, len(mean.Variables))
 	if a.workers.Rank() == 0 {
-		switch answer := solver.Once(ctx, qp.FromModel(mean), solver.Kind(a.settings.Solver), 0); answer.Status {
-		case qp.Optimal:
-			copy(plan, answer.X)
-		case qp.Infeasible, qp.Unbounded:
-			err = fmt.Errorf("the model with mean data is %s, so there is no mean-value plan to compare with", answer.Status)
-		default:
-			if err = ctx.Err(); err == nil {
-				err = errors.New("both solvers broke down on the model with mean data")
-			}
-		}
+		err = a.solveMean(ctx, mean, plan)
 	}
 	if err = parallel.Agree(a.workers, err); err != nil {
 		return estimate{}, err
@@ -191,6 +184,27 @@ func (a *analyst) vss(ctx context.Context) (estimate, error) {
 		return estimate{}, errors.New("the mean-value plan is infeasible, as no later decisions can make up for it in every scenario; the stochastic solution's value is infinite")
 	}
 	return estimate{a.loss(r.Objective), width(r.Summary)}, unfinished("the pricing of the mean-value plan", r.Status)
+}
+
+// solveMean writes the optimum of the model with mean data to plan.
+func (a *analyst) solveMean(ctx context.Context, mean *model.Model, plan []float64) error {
+	var answer qp.Solution
+	if mean.Integers() == 0 {
+		answer = solver.Once(ctx, qp.FromModel(mean), solver.KindOf(int(a.settings.Solver)), 0)
+	} else if s, err := solverOf(mean, a.settings.Solver); err != nil {
+		return err
+	} else {
+		answer = *s.Solve(ctx)
+	}
+	switch answer.Status {
+	case qp.Optimal:
+		copy(plan, answer.X)
+		return nil
+	case qp.Infeasible, qp.Unbounded:
+		return fmt.Errorf("the model with mean data is %s, so there is no mean-value plan to compare with", answer.Status)
+	default:
+		return cmp.Or(ctx.Err(), errors.New("both solvers broke down on the model with mean data"))
+	}
 }
 
 // unfinished returns nil for an optimal side solve, and otherwise why it is of no use.

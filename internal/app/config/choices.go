@@ -28,7 +28,7 @@ var (
 		decomposition.AutomaticUpdate, decomposition.NoUpdate, decomposition.SingleUpdate, decomposition.SubproblemUpdate, decomposition.ComponentUpdate,
 		decomposition.BFGSUpdate, decomposition.GeometricUpdate, decomposition.RateRatioUpdate,
 	}
-	solvers       = []decomposition.Solver{decomposition.AutomaticSolver, decomposition.ActiveSet, decomposition.InteriorPoint}
+	solvers       = []decomposition.Solver{decomposition.AutomaticSolver, decomposition.ActiveSet, decomposition.InteriorPoint, decomposition.HiGHS, decomposition.Cbc}
 	accelerations = []splitting.Acceleration{splitting.Anderson, splitting.Halpern, splitting.NoAcceleration}
 	analyses      = []Analysis{EVPI, VSS}
 	tableFormats  = []TableFormat{CSV, XLSX}

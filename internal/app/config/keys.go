@@ -49,7 +49,7 @@ func (c *Config) problemKeys() []key {
 		).needing("level", "weight"), "Optimise (1 − weight)·mean + weight·CVaR."},
 		{"analysis", oneOrMore(&c.Analyses, "any of [evpi, vss]", func(a *Analysis) rule { return choice(a, analyses) }).orEmpty(),
 			"The expected value of perfect information, and the value of the stochastic solution."},
-		{"relax_integers", boolean(&c.RelaxIntegers), "Treat integer variables as continuous. Without it they are refused."},
+		{"relax_integers", boolean(&c.RelaxIntegers), "Treat integer variables as continuous."},
 	}
 }
 
@@ -57,7 +57,7 @@ func (c *Config) solveKeys() []key {
 	s := &c.Settings
 	return []key{
 		{"method", choice(&s.Method, offered()), "The default is ph with scenarios, sala with blocks and extensive with neither."},
-		{"solver", choice(&s.Solver, solvers), "Who solves the subproblems or the extensive form."},
+		{"solver", choice(&s.Solver, solvers), "Who solves the subproblems or the extensive form. The programs highs and cbc, from the PATH, take those with integer variables."},
 		{"tolerance", number(&s.Tolerance, "a number between 0 and 1, such as 1e-4", schema{ExclusiveMinimum: new(0.0), ExclusiveMaximum: new(1.0)}),
 			"The relative gap that ends a run. The default is 1e-4."},
 		{"absolute_tolerance", number(&s.AbsoluteTolerance, "a positive number, or 0 for none", schema{Minimum: new(0.0)}).then(func(value) error {

@@ -3,7 +3,6 @@ package load
 
 import (
 	"context"
-	"fmt"
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/app/config"
@@ -115,31 +114,18 @@ func (p *Problem) readModel(ctx context.Context, c *config.Config) error {
 }
 
 // admit validates the model of a file, and makes its integer variables
-// continuous if the config allows it.
+// continuous if the config asks for that.
 func (p *Problem) admit(m *model.Model, file string) error {
 	if err := m.Validate(); err != nil {
 		return &fault.Input{File: file, Cause: err.Error()}
 	}
-	var first string
-	for j := range m.Variables {
-		if v := &m.Variables[j]; v.Integer {
-			if v.Integer = false; p.Relaxed == 0 {
-				first = v.Name
-			}
-			p.Relaxed++
+	if p.Config.RelaxIntegers {
+		p.Relaxed = m.Integers()
+		for j := range m.Variables {
+			m.Variables[j].Integer = false
 		}
 	}
-	if p.Relaxed == 0 || p.Config.RelaxIntegers {
-		return nil
-	}
-	cause := "variable " + fault.Quote(first) + " is integer"
-	if p.Relaxed > 1 {
-		cause += fmt.Sprintf(", as are %d more", p.Relaxed-1)
-	}
-	return &fault.Input{
-		File: file, Cause: cause + ", and phedge solves continuous problems only",
-		Remedy: "add `relax_integers: true` to the config to solve the relaxation",
-	}
+	return nil
 }
 
 func split(c *config.Config, m *model.Model) (*decomposition.Partition, error) {

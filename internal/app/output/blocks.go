@@ -12,7 +12,7 @@ import (
 
 // Blocks is [Tree] for the blocks of model m.
 func Blocks(method string, m *model.Model, p *decomposition.Partition, r *decomposition.BlockResult) *Results {
-	s := summarise(method, p.Problem.Sense, r.Summary)
+	s := summarise(method, m, r.Summary)
 	s.Blocks = new(len(p.Variables))
 	return &Results{Summary: s, plan: blockTables{Blocks: report.Blocks{Model: m, Partition: p, Result: r}}}
 }

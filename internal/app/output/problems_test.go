@@ -86,7 +86,7 @@ func (f formula) Cost(scenario int) float64 {
 var madeUp = decomposition.Summary{Status: splitting.Optimal, Objective: 1, Certified: true}
 
 func madeUpResults(title string) *Results {
-	run := &Results{Heading: report.Heading{Title: title}, Summary: summarise("ph", model.Minimize, madeUp)}
+	run := &Results{Heading: report.Heading{Title: title}, Summary: summarise("ph", &model.Model{}, madeUp)}
 	for k := 1; k <= 2000; k++ {
 		gap := 1 / float64(k)
 		run.History = append(run.History, decomposition.Progress{Iterations: k, LowerBound: 1 - gap, UpperBound: math.Inf(1), Gap: math.Inf(1), PrimalResidual: gap, DualResidual: math.NaN()})

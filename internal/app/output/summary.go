@@ -14,12 +14,21 @@ import (
 )
 
 // summarise fills in what trees and blocks share. Seconds is the solve's own time.
-func summarise(method string, sense model.Sense, r decomposition.Summary) *results.Summary {
+func summarise(method string, m *model.Model, r decomposition.Summary) *results.Summary {
 	s := &results.Summary{
-		Format: results.Format, Status: r.Status, Reason: r.Reason, Method: method, Maximize: sense == model.Maximize,
+		Format: results.Format, Status: r.Status, Reason: r.Reason, Method: method, Maximize: m.Sense == model.Maximize,
 		Iterations: r.Iterations, Seconds: r.Elapsed.Seconds(), Objective: known(r.Objective),
 		LowerBound: known(r.LowerBound), UpperBound: known(r.UpperBound), Gap: known(r.Gap),
 		Certified: r.Certified, MaxViolation: known(r.MaxViolation), Warnings: []results.Warning{},
+	}
+	if m.Integers() > 0 {
+		s.Nodes, s.IntegersFixed = &r.Nodes, r.IntegersFixed
+		switch {
+		case r.IntegersFixed:
+			s.Notes = append(s.Notes, "The prices are those of the continuous problem with the integer variables fixed at the plan's values.")
+		case s.Objective != nil:
+			s.Notes = append(s.Notes, "There are no prices: the continuous problem with the integer variables fixed was not solved to its end.")
+		}
 	}
 	if r.FinishedBy != decomposition.NoTechnique {
 		s.FinishedBy = &r.FinishedBy

@@ -23,7 +23,7 @@ func Tree(method string, p *scenario.Problem, r *decomposition.TreeResult) *Resu
 }
 
 func treeResults(method string, p *scenario.Problem, r *decomposition.TreeResult, solution report.TreeSolution) *Results {
-	s := summarise(method, p.Model.Sense, r.Summary)
+	s := summarise(method, p.Model, r.Summary)
 	s.Scenarios, s.Mean = new(p.Tree.Scenarios()), known(r.Mean)
 	if p.Risk != (scenario.Risk{}) {
 		s.CVaR = known(r.CVaR)

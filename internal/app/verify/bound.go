@@ -208,6 +208,9 @@ func (l *lagrangian) leave(stage, node int) {
 // chargeVariable takes a variable's gain off the bound.
 func (l *lagrangian) chargeVariable(s site, reduced sum, q float64) {
 	v, x, d := &l.variables[s.index], l.x[s.index], reduced.value()
+	if v.Integer {
+		return // The prices are those of the problem in which it is fixed.
+	}
 	limit, slope := selected(d, v.Lower, v.Upper), math.Abs(d)
 	// The variable moves against d, by a distance that is negative if it lies beyond that limit.
 	distance := math.Copysign(1, d) * (x - limit)

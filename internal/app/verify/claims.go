@@ -70,6 +70,9 @@ func (c *checker) checkPlan(p *plan) {
 	if s.MaxViolation == nil || !(math.Abs(*s.MaxViolation-violation) <= sameFigure+sameRatio*violation) {
 		c.fail(claimViolation, "the summary says %s, but it is %.3g%s", stated(s.MaxViolation), violation, c.explain(p.violation))
 	}
+	if w := p.fraction; w.amount > 0 {
+		c.fail(outdir.Decisions, "%s is integer, but has the value %v", c.describe(w.site), w.value)
+	}
 	side := c.planSide()
 	switch {
 	case violation <= violationLimit:
@@ -190,6 +193,10 @@ func (c *checker) checkBound(p *plan, b bound) {
 		c.fail(outdir.Decisions, "at these prices the plan gains %.3g by its violations, which is more than the tolerance%s", b.worth, c.explain(b.dearest))
 	}
 	switch {
+	case c.Model.Integers() > 0:
+		if c.report.Bound = nil; !(finite(b.value) && p.objective-b.value <= matters+rounding) {
+			c.unproven(outdir.Prices, "with the integer variables fixed, these prices prove only %s", c.shortfall(b))
+		}
 	case side.value != nil && !(finite(b.value) && c.inSense(*side.value) <= b.value+rounding):
 		c.unproven(side.claim, "the summary says %s, but these prices prove only %s", stated(side.value), c.shortfall(b))
 	case s.Status == splitting.Optimal && !s.Certified && !(finite(b.value) && p.objective-b.value <= c.allowed(p.objective)+rounding):

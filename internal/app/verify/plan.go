@@ -15,7 +15,9 @@ type plan struct {
 	// size is that of the objective's terms, and tailSize that of the CVaR's.
 	size, tailSize float64
 	violation      worst
-	expected       []expectation
+	// fraction is the furthest that an integer variable lies from a whole number.
+	fraction worst
+	expected []expectation
 	// scale is how large each variable is, or would have to be to count in a row.
 	scale []float64
 }
@@ -64,6 +66,10 @@ func (e *evaluation) enter(stage, node int) {
 		v, x := &e.variables[j], e.form.x[j]
 		e.scale[j] = max(e.scale[j], math.Abs(x))
 		e.test(site{node: node, index: j}, sum{high: x, size: math.Abs(x)}, v.Lower, v.Upper)
+		if whole := math.Round(x); v.Integer && x != whole {
+			e.violation.offer(site{node: node, index: j}, math.Abs(x-whole), x, whole)
+			e.fraction.offer(site{node: node, index: j}, math.Abs(x-whole), x, whole)
+		}
 		cost.addProduct(e.sign*v.Cost, x)
 		others, values := e.Model.Quadratic.Column(j)
 		for k, i := range others {

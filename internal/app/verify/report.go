@@ -13,6 +13,7 @@ type Report struct {
 	Objective    *float64 `json:"objective"`
 	MaxViolation *float64 `json:"max_violation"`
 	// Bound is what the prices prove: a lower bound on a minimum, an upper one on a maximum.
+	// It is nil with integer variables.
 	Bound *float64 `json:"bound"`
 	// DualViolation is the largest price or reduced cost of a sign that no limit
 	// backs, relative to 1 + the size of its terms.

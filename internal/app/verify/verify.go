@@ -3,7 +3,8 @@
 // the run's own audit, so that a fault in those cannot vouch for itself.
 //
 // The decisions prove one bound on the optimum (plan.go), and the prices the
-// other by weak duality (bound.go). Within the package every objective is a
+// other by weak duality (bound.go), unless there are integer variables: then they
+// prove only that the plan is the best with those values. Within the package every objective is a
 // minimum; only reports and messages are in the model's sense.
 package verify
 
@@ -87,6 +88,12 @@ func (c *checker) run() error {
 		return err
 	}
 	c.checkVerdict(plan)
+	if c.Model.Integers() > 0 {
+		c.note("With integer variables the bound rests on the run's search, and is not checked.")
+		if !c.summary.IntegersFixed {
+			return nil
+		}
+	}
 	prices, err := c.readPrices(tail)
 	if prices == nil {
 		return err

@@ -31,8 +31,7 @@ func (r *run) delegate(engine Engine) error {
 	}
 	if observer := r.Observer; observer != nil {
 		settings.Observer = func(claim Progress) {
-			// These are the engine's claims, so they come without a point.
-			observer(Progress{Nodes: claim.Nodes, Open: claim.Open, Incumbent: min(claim.Incumbent+p.Constant, r.best), Bound: claim.Bound + p.Constant})
+			observer(Progress{Nodes: claim.Nodes, Open: claim.Open, Incumbent: min(claim.Incumbent+p.Constant, r.best), Bound: claim.Bound + p.Constant, Claimed: true})
 		}
 	}
 	answer, err := engine.Search(r.ctx, p.Relaxation(), p.Integer, settings)

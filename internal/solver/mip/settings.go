@@ -71,6 +71,8 @@ type Progress struct {
 	// Incumbent is +Inf and X is nil until there is a solution. X is valid during the call.
 	Incumbent, Bound float64
 	X                []float64
+	// Claimed marks the figures of an Engine, which are not audited yet and come without a point.
+	Claimed bool
 }
 
 // Result is the end of a search. It is valid until the solver's next call.

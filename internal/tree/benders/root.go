@@ -5,9 +5,10 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/staged"
-	"gonum.org/v1/gonum/floats"
 )
 
 // root is the two uses of the root's problem, each with its own warm start:
@@ -254,7 +255,7 @@ func (m *Nested) explain(s *qp.Solution) {
 	}
 	top := m.stages[0]
 	m.Conflict = &Conflict{}
-	for _, i := range staged.Support(s.RowDual) {
+	for _, i := range qp.Support(s.RowDual) {
 		if i < top.rows {
 			m.Conflict.Rows = append(m.Conflict.Rows, m.form.Rows[0][i])
 		} else if c := top.nodes[0].cuts[i-top.rows]; c.group == feasibility && !slices.Contains(m.Conflict.Nodes, c.culprit) {

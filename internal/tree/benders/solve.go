@@ -83,7 +83,7 @@ func (st *stage) leansOnEstimates(s *qp.Solution, extra []qp.Row) bool {
 	for k, cut := range extra {
 		weights[st.rows+k] *= max(1, floats.Norm(cut.Value, math.Inf(1)))
 	}
-	return slices.ContainsFunc(staged.Support(weights), func(i int) bool { return i >= st.rows && st.group(extra[i-st.rows]) != feasibility })
+	return slices.ContainsFunc(qp.Support(weights), func(i int) bool { return i >= st.rows && st.group(extra[i-st.rows]) != feasibility })
 }
 
 func (st *stage) runsAway(x []float64) bool {

@@ -52,7 +52,8 @@ type Audit struct {
 	// Mean and CVaR as the risk measure says. All are in the model's own sense.
 	Costs                 []float64
 	Objective, Mean, CVaR float64
-	// Violation is the largest of any row or bound, relative to 1 + its terms.
+	// Violation is the largest of any row or bound, relative to 1 + its terms, or an integer
+	// variable's distance from a whole number.
 	Violation float64
 	// Bound is the lower bound of the minimisation, or −Inf without multipliers.
 	Bound float64

@@ -161,7 +161,9 @@ func (w *walk) enter(stage int) {
 			own := x * (cost + w.squares[j]*x/2)
 			at.cost, at.size = at.cost+own, at.size+math.Abs(own)
 			w.variableSize[j] = max(w.variableSize[j], math.Abs(x))
-			w.note(x, lower, upper, math.Abs(x))
+			if w.note(x, lower, upper, math.Abs(x)); w.problem.Model.Variables[j].Integer {
+				w.note(x, math.Round(x), math.Round(x), 0)
+			}
 		}
 	}
 	if len(w.coupled[stage]) > 0 {

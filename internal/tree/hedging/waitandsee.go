@@ -8,7 +8,6 @@ import (
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/qp"
-	"github.com/phedge/phedge/internal/tree/staged"
 )
 
 // WaitAndSee solves each scenario alone, which gives the first Centre and Scale. It
@@ -46,7 +45,7 @@ func (h *Method) breakdown(ctx context.Context, leaf int) error {
 		in := h.form.Scenario(h.options.Solver).Instance()
 		in.Visit(leaf)
 		if solution := in.Solve(ctx); solution.Status == qp.Infeasible {
-			conflict = staged.DescribeConflict(&in.Data, solution, h.form.VariableName, h.form.RowName)
+			conflict = qp.DescribeConflict(&in.Data, solution, h.form.VariableName, h.form.RowName)
 		}
 	}
 	if err := parallel.Agree(h.workers, ctx.Err()); err != nil {

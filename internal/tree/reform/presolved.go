@@ -8,8 +8,12 @@ import (
 	"github.com/phedge/phedge/internal/tree/certificate"
 )
 
-// Presolved returns the view without the rows and variables that presolve can remove.
+// Presolved returns the view without the rows and variables that presolve can remove. With
+// integer variables that is the view itself, since the reductions rest on duality.
 func (v *View) Presolved() (*View, error) {
+	if v.Problem.Model.Integers() > 0 {
+		return v, nil
+	}
 	among := v.among
 	if v.Problem.Tree.Stages() == 1 {
 		among = parallel.Alone{} // Every process has all of it.

@@ -61,18 +61,18 @@ func (f *Form) Gains(direction *Plan, cluster parallel.Communicator) ([]int, err
 				}
 			}
 			for k, d := range direction.X.At(stage, n) {
-				if j := f.Columns[stage][k]; math.Abs(d) > noise {
+				if j := f.Columns[stage][k]; math.Abs(d) > qp.Noise {
 					term := f.Tree.Probability(n) * data.Cost[j] * d
 					sums[0], sums[1], reach[j] = sums[0]+term, sums[1]+math.Abs(term), max(reach[j], math.Abs(d))
 				}
 			}
 		}
 	}
-	if err := cluster.Sum(sums); err != nil || sums[0] >= -margin*noise*sums[1] {
+	if err := cluster.Sum(sums); err != nil || sums[0] >= -margin*qp.Noise*sums[1] {
 		return nil, err
 	}
 	err := cluster.Max(reach)
-	return Support(reach), err
+	return qp.Support(reach), err
 }
 
 func rowDirection(bound float64) float64 {

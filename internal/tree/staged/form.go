@@ -9,6 +9,7 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/mip"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
@@ -23,6 +24,8 @@ type Form struct {
 	// Core holds typical values in the places that nodes change.
 	Core     qp.Problem
 	Constant float64
+	// Integer marks the columns that must be whole numbers, or is nil if none must. They are not scaled.
+	Integer []bool
 	// Columns and Rows list each stage's own, the model's first.
 	Columns, Rows [][]int
 	// State[t] lists the earlier columns that stage t or a later one uses, and
@@ -93,6 +96,9 @@ func New(p *scenario.Problem, layout scenario.Layout, env engine.Environment) (*
 	if err := f.setTypicalValues(cluster); err != nil {
 		return nil, err
 	}
+	if f.Integer = mip.Integers(p.Model); f.Integer != nil {
+		f.Integer = append(f.Integer, make([]bool, len(f.Core.Cost)-len(f.Integer))...)
+	}
 	f.chooseScale()
 	if env.Resuming() {
 		if err := parallel.Agree(cluster, f.restoreScale(env.Checkpoints)); err != nil {
@@ -109,6 +115,9 @@ func (f *Form) Last() int { return len(f.Columns) - 1 }
 
 // Quadratic reports whether the objective has quadratic terms.
 func (f *Form) Quadratic() bool { return len(f.Core.Q.Value) > 0 }
+
+// IsInteger reports whether a column must be a whole number.
+func (f *Form) IsInteger(column int) bool { return f.Integer != nil && f.Integer[column] }
 
 // ColumnStage returns a column's stage.
 func (f *Form) ColumnStage(column int) int { return f.columnStage[column] }

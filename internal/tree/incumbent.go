@@ -1,0 +1,174 @@
+package tree
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/mip"
+	"github.com/phedge/phedge/internal/tree/certificate"
+	"github.com/phedge/phedge/internal/tree/hedging"
+	"github.com/phedge/phedge/internal/tree/reform"
+	"github.com/phedge/phedge/scenario"
+	"github.com/phedge/phedge/splitting"
+)
+
+// IntegerJob is a valid problem with integer variables, and the means to solve it.
+type IntegerJob struct {
+	Settings
+	Stated  *reform.View
+	Workers *parallel.Workers
+	// Checkpoints may be nil, and so may Program, which searches in place of the built-in method.
+	Checkpoints engine.Checkpoints
+	Program     mip.Engine
+	// AbsoluteGap is the absolute tolerance for this problem's costs.
+	AbsoluteGap float64
+	began       time.Time
+}
+
+// NewIntegerJob returns a job without checkpoints or a program. Every process must call it.
+func NewIntegerJob(p *scenario.Problem, layout scenario.Layout, s Settings, workers *parallel.Workers) (*IntegerJob, error) {
+	j := &IntegerJob{Settings: s, Stated: reform.Stated(p, layout, workers), Workers: workers, began: time.Now()}
+	costs, err := j.Stated.CostSize()
+	j.AbsoluteGap = s.AbsoluteFor(costs)
+	return j, err
+}
+
+// Incumbent is where a search stands, in the model's units but as a minimisation, with
+// the objective's constant. Lower is proven, and Upper is what Plan is said to cost.
+type Incumbent struct {
+	engine.Outcome
+	// Plan has the stated problem's layout. It is nil until there is one.
+	Plan *parallel.Table
+}
+
+// NoIncumbent returns the state before any search.
+func NoIncumbent() Incumbent {
+	var i Incumbent
+	nan := math.NaN()
+	i.Bounds, i.State = engine.NoBounds(), engine.State{Primal: nan, Dual: nan, Penalty: nan}
+	return i
+}
+
+const (
+	// After a stop, the prices get leastGrace, and 1/graceShare of the time so far up to mostGrace.
+	leastGrace, mostGrace, graceShare = time.Second, 5 * time.Second, 10
+	// The continuous part is solved to fixedShare of the tolerance, so that it uses up little of the gap.
+	fixedShare = 0.1
+	// rowResolution is the relative gap that the tolerances of the rows can leave, either way.
+	rowResolution = 1e-6
+)
+
+// Finish turns the end of a search into an audited outcome. It rounds the plan's integer
+// variables, fixes them, and solves the continuous problem that is left. That gives the
+// prices, and replaces a continuous part that is dearer, or that leans on a big M. If the
+// context ends first, the plan stands as it is, without multipliers. Every process must call it.
+func (j *IntegerJob) Finish(ctx context.Context, found Incumbent) (Outcome, error) {
+	o := Outcome{Outcome: found.Outcome}
+	if o.Upper = math.Inf(1); o.Status == splitting.Infeasible || o.Status == splitting.Unbounded {
+		o.Bounds = engine.NoBounds()
+		return o, nil
+	}
+	if found.Plan == nil {
+		return o, nil
+	}
+	j.Stated.Round(found.Plan)
+	fixed, err := j.solveFixed(ctx, found.Plan)
+	if err != nil {
+		return o, err
+	}
+	if o.Plan = fixed.plan; fixed.done() {
+		o.Multipliers = fixed.proof
+	}
+	j.Stated.CopyIntegers(o.Plan, found.Plan)
+	p := j.Stated.Problem
+	if o.Audit, err = certificate.NewAuditor(p, j.Stated.Layout, j.Workers).Audit(o.Plan, nil); err != nil {
+		return o, err
+	}
+	if !math.IsInf(fixed.Upper, 1) && o.Audit.Violation <= engine.ViolationLimit {
+		o.Upper = p.Model.Sense.Sign() * o.Audit.Objective
+	}
+	j.judge(&o)
+	return o, nil
+}
+
+// judge lets the audited bounds have the last word.
+func (j *IntegerJob) judge(o *Outcome) {
+	blur := max(rowResolution*math.Abs(o.Audit.Objective), o.Audit.Noise, j.AbsoluteGap)
+	if o.Lower-o.Upper > max(blur, j.Relative*math.Abs(o.Upper)) {
+		o.Lower, o.Status, o.Reason = math.Inf(-1), splitting.NumericalError, "a plan refutes the search's bound"+scalingHint
+	}
+	switch o.Certified = o.Closed(j.Relative, j.AbsoluteGap); {
+	case o.Certified:
+		o.Status, o.Reason = splitting.Optimal, ""
+	case o.Status != splitting.Optimal:
+	case math.IsInf(o.Upper, 1):
+		o.Status, o.Reason = splitting.NumericalError, "with whole numbers the plan lies outside a row or bound"+scalingHint
+	case o.Width() > blur:
+		o.Status, o.Reason = splitting.NumericalError, "with whole numbers the plan is further from the bound than the tolerance"+scalingHint
+	}
+}
+
+// solveFixed returns the record of the problem with a plan's integers, to which that plan was offered too.
+func (j *IntegerJob) solveFixed(ctx context.Context, plan *parallel.Table) (*record, error) {
+	ctx, cancel := outlast(ctx, min(mostGrace, max(leastGrace, time.Since(j.began)/graceShare)))
+	defer cancel()
+	settings := Settings{
+		Settings:   engine.Settings{MaxIterations: sideIterations, Acceleration: splitting.Anderson, Relaxation: 1},
+		Tolerances: engine.Tolerances{Relative: fixedShare * j.Relative, Absolute: cmp.Or(fixedShare*j.AbsoluteGap, -1)},
+		Options:    hedging.Options{Solver: j.Solver}, Escalate: true, Memory: j.Memory,
+	}
+	if j.Scheme != nil {
+		settings.Scheme = hedging.PH{}
+	}
+	p := j.Stated.Fixed(plan)
+	s := newSolve(p, p.Layout(), settings, j.Workers)
+	if _, err := s.run(ctx, nil); err != nil {
+		return nil, err
+	}
+	own := *plan
+	own.Data = slices.Clone(plan.Data)
+	_, err := s.record.submit(s.stated, &own, nil, 0)
+	return s.record, err
+}
+
+// outlast returns a context that ends some time after the given one.
+func outlast(ctx context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
+	longer, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return longer, func() {
+		stop()
+		cancel()
+	}
+}
+
+// Save puts the bounds, the counts and the plan into a checkpoint.
+func (i *Incumbent) Save(put engine.Put, rank int) {
+	upper := math.Inf(1)
+	if i.Plan != nil {
+		upper = i.Upper
+		engine.PutTable(put, "incumbent/plan", i.Plan, rank)
+	}
+	if rank == 0 {
+		put("incumbent", 0, []float64{i.Lower, upper, float64(i.Iterations), float64(i.Nodes)})
+	}
+}
+
+// Restore returns the incumbent of the checkpoint to be resumed, if there is one. Every process must call it.
+func (j *IntegerJob) Restore() (Incumbent, error) {
+	i, c := NoIncumbent(), j.Checkpoints
+	if c == nil || !c.Resuming() {
+		return i, nil
+	}
+	var n [4]float64
+	err := engine.ReadVector(c, "incumbent", 0, n[:])
+	if i.Lower, i.Upper, i.Iterations, i.Nodes = n[0], n[1], int(n[2]), int64(n[3]); err == nil && !math.IsInf(i.Upper, 1) {
+		i.Plan = parallel.NewTable(j.Stated.Share, j.Stated.Layout.Variables)
+		err = engine.ReadTable(c, "incumbent/plan", i.Plan)
+	}
+	return i, parallel.Agree(j.Workers, err)
+}
