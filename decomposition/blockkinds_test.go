@@ -137,7 +137,6 @@ func TestFaultyBlocksAreNamed(t *testing.T) {
 		"twice":           decomposition.CustomBlock{Name: "mill", Rows: []int{0, 0}, Solver: solverFunc(nil)},
 		"Model is nil":    decomposition.ModelBlock{Name: "mill"},
 		"Sense":           decomposition.ModelBlock{Name: "mill", Model: &model.Model{Sense: model.Maximize}},
-		"is integer":      decomposition.ModelBlock{Name: "mill", Model: &model.Model{Variables: []model.Variable{{Integer: true}}}},
 		"the cost NaN":    decomposition.ModelBlock{Name: "mill", Model: &model.Model{Variables: []model.Variable{{Cost: math.NaN()}}}},
 		"variable number": decomposition.ModelBlock{Name: "mill", Model: single, Coupling: []model.Entry{{Column: 1, Value: 1}}},
 		"coefficient":     decomposition.ModelBlock{Name: "mill", Model: single, Coupling: []model.Entry{{Value: math.Inf(1)}}},

@@ -14,8 +14,8 @@ import (
 //	minimise or maximise  Constant + Σ_j f_j(x_j)
 //	subject to            Σ_j g_ij(x_j) ≤, ≥ or = Rows[i].RHS,  x_j in X_j.
 //
-// Each block j states its own f_j, X_j and g_ij. The problem must be convex:
-// f_j is convex in a minimum and concave in a maximum.
+// Each block j states its own f_j, X_j and g_ij. But for integer variables the problem must
+// be convex: f_j is convex in a minimum and concave in a maximum.
 type BlockProblem struct {
 	Sense    model.Sense
 	Constant float64
@@ -34,10 +34,11 @@ type Block interface {
 	build(*blockCheck) block.Block
 }
 
-// ModelBlock is a linear or convex quadratic program.
+// ModelBlock is a linear or convex quadratic program, which may have integer variables.
 type ModelBlock struct {
 	Name string
-	// Model has the problem's sense and no integer variables. Blocks may share one.
+	// Model has the problem's sense. Blocks may share one. If any has integer
+	// variables, all the problem's blocks must be of this type.
 	Model *model.Model
 	// Coupling has the block's coefficients in the linking rows: Row indexes
 	// [BlockProblem.Rows] and Column the model's variables.

@@ -31,6 +31,10 @@ type blockJob struct {
 // SolveBlocks solves a block problem, by default with [SALA]. A limit or a
 // cancelled context is a status, with the best plan and bounds so far; only
 // misuse and failure are errors. An error in a block names it.
+//
+// With integer variables the method solves the relaxation. From its prices, column
+// generation finds the Dantzig–Wolfe bound and a plan, and branch-and-cut on the whole
+// problem closes the gap. For the prices of the result, see [Summary.IntegersFixed].
 func SolveBlocks(ctx context.Context, p *BlockProblem, s Settings) (*BlockResult, error) {
 	base, err := newJob(s, false)
 	if err != nil {
@@ -41,6 +45,13 @@ func SolveBlocks(ctx context.Context, p *BlockProblem, s Settings) (*BlockResult
 	}
 	ctx, cancel := base.limit(ctx)
 	defer cancel()
+	if p.hasIntegers() {
+		return base.solveIntegerBlocks(ctx, p)
+	}
+	return solveContinuousBlocks(ctx, base, p)
+}
+
+func solveContinuousBlocks(ctx context.Context, base job, p *BlockProblem) (*BlockResult, error) {
 	// The subproblems first do without far limits and round-off. Plans and bounds are
 	// checked against the problem as stated, but other verdicts are not.
 	j := &blockJob{job: base, problem: p, omitted: block.Omissions{Far: p.farLimit(), RoundOff: p.roundOff()}}

@@ -1,6 +1,8 @@
 package decomposition_test
 
 import (
+	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -125,5 +127,94 @@ func TestAnIntegerWithoutAWholeNumberIsNamed(t *testing.T) {
 	r := solveTree(t, depot(t, 5, model.Variable{Lower: 0.2, Upper: 0.8}), decomposition.Settings{})
 	if r.Status != splitting.Infeasible || !strings.Contains(r.Reason, "open has no whole number") {
 		t.Errorf("got %+v", r.Summary)
+	}
+}
+
+// randomIntegerBlocks makes some bounded variables of a random block problem integer.
+func randomIntegerBlocks(t *testing.T, seed uint64) blockCase {
+	c, left := randomBlocks(t, seed), 8
+	for j := range c.model.Variables {
+		if v := &c.model.Variables[j]; j%3 != 1 && v.Upper < 100 && left > 0 {
+			v.Integer, left = true, left-1
+		}
+	}
+	return newBlockCase(t, c.model, c.Linking)
+}
+
+func TestIntegerBlocksAgreeWithPlainBranching(t *testing.T) {
+	for seed := range 8 * *treeSeeds {
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			c := randomIntegerBlocks(t, seed)
+			if c.model.Integers() == 0 {
+				t.Skip("no variable is bounded")
+			}
+			optimum := c.model.Sense.Sign() * byPlainBranching(t, c.model)
+			s := decomposition.Settings{Method: blockMethods[seed%3].method, Workers: 1}
+			if !math.IsInf(optimum, 0) {
+				s.Observer = func(progress decomposition.Progress) { wantTrueBounds(t, progress, optimum) }
+			}
+			r, err := decomposition.SolveBlocks(t.Context(), c.Problem, s)
+			if err != nil {
+				t.Fatal(err)
+			}
+			if math.IsInf(optimum, 0) {
+				if r.Status != splitting.Infeasible || r.Reason == "" {
+					t.Errorf("got %+v, but there is no plan", r.Summary)
+				}
+				return
+			}
+			wantIntegerPlan(t, c, r, optimum)
+			if s.Observer, s.Workers = nil, 7; seed%4 == 0 {
+				if again, _ := decomposition.SolveBlocks(t.Context(), c.Problem, s); again.Objective != r.Objective || again.LowerBound != r.LowerBound || again.Nodes != r.Nodes {
+					t.Errorf("7 workers give %+v, and one %+v", again.Summary, r.Summary)
+				}
+				wantIntegerPlan(t, c, solveInCluster(t, 3, c.Problem, s, nil), optimum)
+			}
+		})
+	}
+}
+
+func wantIntegerPlan(t *testing.T, c blockCase, r *decomposition.BlockResult, optimum float64) {
+	t.Helper()
+	if wantTrueBounds(t, r.Progress, optimum); !r.Certified || !r.IntegersFixed {
+		t.Fatalf("got %+v, want the optimum %v with prices", r.Summary, optimum)
+	}
+	x := make([]float64, len(c.model.Variables))
+	for b, block := range r.Blocks {
+		for k, j := range c.Variables[b] {
+			if x[j] = block.X[k]; c.model.Variables[j].Integer && x[j] != math.Round(x[j]) {
+				t.Errorf("variable %d is %v", j, x[j])
+			}
+		}
+	}
+	if cost := c.model.Objective(x); math.Abs(cost-r.Objective) > 1e-9*(1+math.Abs(cost)) || math.Abs(cost-optimum) > 1e-4*math.Abs(optimum)+2e-6 {
+		t.Errorf("the plan costs %v, the result says %v, and the optimum is %v", cost, r.Objective, optimum)
+	}
+}
+
+// Bins of 10 take one piece of 6 each. The relaxation fills them to the brim.
+func TestColumnsProveWhatTheRelaxationCannot(t *testing.T) {
+	var b model.Builder
+	used, pieces := b.Variable("used", 0, 1, 1), b.Variable("pieces", 0, 5, 0)
+	b.Row("fit", model.AtMost, 0, model.Term{Variable: pieces, Coefficient: 6}, model.Term{Variable: used, Coefficient: -10})
+	bin, err := b.Model()
+	if err != nil {
+		t.Fatal(err)
+	}
+	bin.Variables[used].Integer, bin.Variables[pieces].Integer = true, true
+	p := &decomposition.BlockProblem{Rows: []model.Row{{Relation: model.AtLeast, RHS: 20}}}
+	for range 30 {
+		p.Blocks = append(p.Blocks, decomposition.ModelBlock{Model: bin, Coupling: []model.Entry{{Column: pieces, Value: 1}}})
+	}
+	r, err := decomposition.SolveBlocks(t.Context(), p, decomposition.Settings{})
+	if err != nil || r.Objective != 20 || r.FinishedBy != decomposition.ByCuts || r.Nodes != 0 {
+		t.Errorf("got %+v and %v, want 20 by the columns alone", r, err)
+	}
+	if _, err := decomposition.SolveBlocks(t.Context(), p, decomposition.Settings{Bundles: decomposition.NoBundles}); !errors.Is(err, model.ErrInput) {
+		t.Errorf("blocks that must stay apart: %v", err)
+	}
+	p.Blocks = append(p.Blocks, decomposition.SmoothBlock{Name: "mill", Lower: []float64{0}, Upper: []float64{1}, Objective: func(_, _ []float64) float64 { return 0 }})
+	if _, err := decomposition.SolveBlocks(t.Context(), p, decomposition.Settings{}); !errors.Is(err, model.ErrInput) || !strings.Contains(err.Error(), "mill") {
+		t.Errorf("a smooth block beside integer ones: %v", err)
 	}
 }

@@ -23,13 +23,15 @@ type job struct {
 	// program is nil unless another program searches among whole numbers.
 	program mip.Engine
 	sense   model.Sense
-	began   time.Time
+	// keepsApart means that the caller has asked for NoBundles.
+	keepsApart bool
+	began      time.Time
 }
 
 // newJob checks the settings, for a tree or for blocks.
 func newJob(s Settings, tree bool) (j job, err error) {
 	env := private.Get(s.environment)
-	j = job{workers: parallel.NewWorkers(s.Workers, env.Communicator), checkpoints: env.Checkpoints, began: time.Now()}
+	j = job{workers: parallel.NewWorkers(s.Workers, env.Communicator), checkpoints: env.Checkpoints, keepsApart: s.Bundles == NoBundles, began: time.Now()}
 	if j.settings, err = s.resolve(tree); err == nil {
 		j.method = methods.All[s.Method]
 	}

@@ -115,8 +115,7 @@ func (s *Solution) solveTree(ctx context.Context, settings decomposition.Setting
 func (s *Solution) solveBlocks(ctx context.Context, settings decomposition.Settings) (err error) {
 	p := s.Problem
 	var result *decomposition.BlockResult
-	if settings.Method == decomposition.Extensive || p.Model.Integers() > 0 {
-		settings.Method = decomposition.Extensive
+	if settings.Method == decomposition.Extensive {
 		result, err = solveWhole(ctx, p, settings)
 	} else {
 		result, err = decomposition.SolveBlocks(ctx, p.Partition.Problem, settings)

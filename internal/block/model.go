@@ -12,7 +12,7 @@ import (
 	"github.com/phedge/phedge/model"
 )
 
-// Model is the block of a linear or quadratic program.
+// Model is the block of a linear or quadratic program. It takes every variable for continuous.
 type Model struct {
 	shape    Shape
 	model    *model.Model
@@ -52,12 +52,6 @@ func (m *Model) Shape() *Shape { return &m.shape }
 func (m *Model) Prepare() error {
 	if err := m.model.Validate(); err != nil {
 		return &fault.Input{Place: m.shape.Name, Cause: err.Error()}
-	}
-	if j := slices.IndexFunc(m.model.Variables, func(v model.Variable) bool { return v.Integer }); j >= 0 {
-		return &fault.Input{
-			Place: m.shape.Name, Cause: "variable " + fault.Quote(m.model.Variables[j].Name) + " is integer",
-			Remedy: "clear its Integer field to solve the relaxation",
-		}
 	}
 	m.own, m.coupling = qp.FromModel(m.model), newLinear(&m.shape, m.entries)
 	m.solved = m.omit()

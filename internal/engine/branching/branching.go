@@ -28,6 +28,8 @@ type Settings struct {
 	Memory memory.Bytes
 	// Program, if not nil, searches in place of the built-in method.
 	Program mip.Engine
+	// Work, if positive, ends the search after about that much, with the status Running.
+	Work int64
 	// Pause, if not nil, is called whenever the observer is. Its error ends the search.
 	Pause func(*State) error
 }
@@ -75,7 +77,7 @@ func Search(ctx context.Context, m *model.Model, settings Settings, from State) 
 	solver.Engine = s.Program
 	r := solver.Search(ctx, mip.Settings{
 		RelativeGap: s.Relative, AbsoluteGap: s.Absolute, Offset: s.constant, Memory: int64(min(treeShare*float64(s.Memory), math.MaxInt64/2)),
-		Start: slices.Clone(from.X), Observer: s.observe,
+		Work: s.Work, Start: slices.Clone(from.X), Observer: s.observe,
 	})
 	switch {
 	case r.Err != nil:
@@ -141,6 +143,8 @@ func (s *search) ending(ctx context.Context, r *mip.Result) (splitting.Status, s
 		return splitting.Optimal, ""
 	case r.Status != qp.Stopped:
 		return splitting.NumericalError, "the search could not solve some of its nodes; look for numbers of very different sizes in the model"
+	case r.Limit == mip.WorkLimit:
+		return splitting.Running, ""
 	case r.Limit == mip.MemoryLimit:
 		return splitting.Interrupted, "the search has more open nodes than the memory holds; choose a wider tolerance, or give the process more memory"
 	case errors.Is(cause, errIterations):
