@@ -120,7 +120,11 @@ func describeRanges(out *page, ranges []app.Range) (advice []string) {
 }
 
 func size(m *model.Model) string {
-	return counted(len(m.Variables), "variable") + ", " + counted(len(m.Rows), "row") + ", " + counted(len(m.Matrix.Value), "nonzero")
+	variables := counted(len(m.Variables), "variable")
+	if integers := m.Integers(); integers > 0 {
+		variables += fmt.Sprintf(" (%d integer)", integers)
+	}
+	return variables + ", " + counted(len(m.Rows), "row") + ", " + counted(len(m.Matrix.Value), "nonzero")
 }
 
 func variableNames(m *model.Model, variables []int) string {

@@ -18,6 +18,7 @@ type description struct {
 	Warnings      []results.Warning  `json:"warnings"`
 	Maximize      bool               `json:"maximize"`
 	Variables     int                `json:"variables"`
+	Integers      int                `json:"integers"`
 	Rows          int                `json:"rows"`
 	Nonzeros      int                `json:"nonzeros"`
 	Quadratic     int                `json:"quadratic_terms"`
@@ -59,7 +60,7 @@ func describe(in *app.Inspection) description {
 	p, m, c := in.Problem, in.Problem.Stated().Model, in.Problem.Config
 	d := description{
 		Format: results.Format, Valid: true, Warnings: in.Warnings, Maximize: m.Sense == model.Maximize,
-		Variables: len(m.Variables), Rows: len(m.Rows), Nonzeros: len(m.Matrix.Value), Quadratic: len(m.Quadratic.Value),
+		Variables: len(m.Variables), Integers: m.Integers(), Rows: len(m.Rows), Nonzeros: len(m.Matrix.Value), Quadratic: len(m.Quadratic.Value),
 		Method: c.Method(), Memory: int64(in.Memory), Ranges: map[string]span{}, Notes: append([]string{}, caveats(p)...),
 	}
 	names := func(rows []int) (all []string) {

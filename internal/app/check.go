@@ -24,7 +24,7 @@ type Inspection struct {
 
 // Check reads all that Run would, and refuses what Run would before it solves.
 func (p *Process) Check(ctx context.Context, c *config.Config) (*Inspection, error) {
-	problem, err := p.load(ctx, c, parallel.Alone{}, p.fits(solveTask(c)), (*load.Problem).Validate)
+	problem, err := p.load(ctx, c, parallel.Alone{}, p.fits(solveTask(c)), suitsIntegers, (*load.Problem).Validate)
 	if err == nil {
 		err = problem.Strictly()
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/external"
 )
 
 // ReadConfig reads a config in every rank, and fails in all if it does in one.
@@ -60,4 +61,19 @@ func (p *Process) fits(task memory.Task) func(*load.Problem) error {
 		}
 		return c.Fault("", fmt.Sprintf("the problem needs an estimated %s of memory, too much for the %s", need, p.Memory), remedy)
 	}
+}
+
+// suitsIntegers is the step that refuses the keys which depend on whether the model has integer variables.
+func suitsIntegers(problem *load.Problem) error {
+	c := problem.Config
+	switch integers := problem.Model.Integers() > 0; {
+	case !integers && c.Has("checkpoint_every") && !c.Splits():
+		return c.Unhonoured("checkpoint_every")
+	case !integers:
+		return nil
+	case problem.Partition != nil && c.Settings.Bundles == decomposition.NoBundles && c.Settings.Method != decomposition.Extensive:
+		return c.Fault("bundles", "blocks with integer variables leave a gap that only the whole problem closes", "remove it")
+	}
+	_, err := external.For(c.Settings.Solver.String(), problem.Model)
+	return c.Locate("solver", err)
 }

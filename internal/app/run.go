@@ -26,7 +26,7 @@ func (p *Process) Run(ctx context.Context, c *config.Config) (solved *Solution, 
 	if err := needsOutput(c); err != nil {
 		return nil, err
 	}
-	steps := []func(*load.Problem) error{p.fits(solveTask(c))}
+	steps := []func(*load.Problem) error{p.fits(solveTask(c)), suitsIntegers}
 	if c.Output != "" {
 		// The solve would find the same faults, but only after the folder is touched.
 		steps = append(steps, (*load.Problem).Validate)

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/internal/solver/external"
 )
 
 var stopSignals = []os.Signal{os.Interrupt, syscall.SIGTERM}
@@ -30,6 +31,7 @@ func interruptible() context.Context {
 		first := time.Now()
 		for s := range signals {
 			if s == os.Interrupt && time.Since(first) > time.Second {
+				external.Abandon()
 				os.Exit(int(Stopped))
 			}
 		}

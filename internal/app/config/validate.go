@@ -90,9 +90,9 @@ func (c *Config) validateMethod() error {
 	case !m.Whole && !blocks && !c.Stochastic():
 		return c.Fault("method", c.Method()+" needs a problem in parts, and this one has neither `scenarios` nor `blocks`", "add one of them, or use extensive")
 	}
-	for _, key := range []string{"penalty", "acceleration", "relaxation", "cuts", "checkpoint_every"} {
+	for _, key := range []string{"penalty", "acceleration", "relaxation", "cuts"} {
 		if c.Has(key) && !c.Splits() {
-			return c.Fault(key, fmt.Sprintf("method %s cannot honour it", c.Method()), "remove it, or use a method that does: ph, sala or ada")
+			return c.Unhonoured(key)
 		}
 	}
 	switch {
@@ -104,6 +104,11 @@ func (c *Config) validateMethod() error {
 		return c.Fault("cuts", "plans that meet the `expected` rows come from the cuts", "leave them on")
 	}
 	return c.validatePenalty()
+}
+
+// Unhonoured returns the fault of a key that only a method with steps can honour.
+func (c *Config) Unhonoured(key string) error {
+	return c.Fault(key, fmt.Sprintf("method %s cannot honour it", c.Method()), "remove it, or use a method that does: ph, sala or ada")
 }
 
 func (c *Config) validatePenalty() error {

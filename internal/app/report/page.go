@@ -89,6 +89,8 @@ const sharpGap = 1e-8
 func priceMeaning(s *results.Summary) string {
 	const meaning = "A shadow price is the change in the objective for one more unit on the row's right-hand side."
 	switch {
+	case s.IntegersFixed:
+		return meaning + " These prices hold with the integer variables fixed at the plan's values."
 	case s.Gap == nil:
 		return meaning + " These prices are rough: no pair of bounds backs them."
 	case *s.Gap > sharpGap:

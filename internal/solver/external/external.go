@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
@@ -93,10 +92,10 @@ func (p *Program) String() string { return p.dialect.name() }
 func (p *Program) Search(ctx context.Context, problem *qp.Problem, integer []bool, s mip.Settings) (_ mip.Result, err error) {
 	j := &job{problem: problem, settings: s, progress: mip.Progress{Incumbent: math.Inf(1), Bound: math.Inf(-1)}}
 	j.result.Status, j.result.Limit = qp.Stopped, mip.Cancelled
-	if j.folder, err = os.MkdirTemp("", "phedge-"+p.String()); err != nil {
+	if j.folder, err = makeFolder(p.String()); err != nil {
 		return j.result, fmt.Errorf("cannot make a folder for its files: %w", err)
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(j.folder)) }()
+	defer func() { err = errors.Join(err, removeFolder(j.folder)) }()
 	if err := writeModel(j.file(modelFile), problem, integer, s.Offset); err != nil {
 		return j.result, err
 	}

@@ -52,6 +52,7 @@ func TestFaultsAreExplained(t *testing.T) {
 		{highs{}, claims("0", `# Columns 3\nc0 nan\nc1 0\nc2 1\n`), `the line "c0 nan"`},
 		{highs{}, claims("?", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), "no dual bound"},
 		{highs{}, claims("4", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), "claims the bound"},
+		{cbc{}, "echo 'Integer infeasible - objective value 0' > solution.txt", "no solution, but there is one"},
 	} {
 		t.Run(c.want, func(t *testing.T) {
 			got := mock(t, c.dialect, c.script).Search(context.Background(), mip.Settings{})

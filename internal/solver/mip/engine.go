@@ -45,6 +45,9 @@ func (r *run) delegate(engine Engine) error {
 		// Cbc also says that of some problems whose relaxation is unbounded.
 		relaxed := solver.Once(r.ctx, p.Relaxation(), solver.Auto, 0)
 		bound, r.unbounded = math.Inf(1), relaxed.Status == qp.Unbounded || relaxed.Status == qp.Stopped
+		if !r.unbounded && relaxed.Status != qp.Infeasible && r.refutesInfeasibility() {
+			return errors.New("it claims that there is no solution, but there is one")
+		}
 	}
 	if r.unbounded {
 		return nil
@@ -61,6 +64,15 @@ func (r *run) delegate(engine Engine) error {
 	}
 	r.prove(bound)
 	return nil
+}
+
+// refutesInfeasibility looks briefly for a solution. No proof comes with an engine's claim that there is none.
+func (r *run) refutesInfeasibility() bool {
+	const looks = 10 // each as long as a direct search
+	own := New(r.top.Relaxation(), r.top.Integer)
+	found := own.Search(r.ctx, Settings{AbsoluteGap: math.MaxFloat64, Work: looks * (directWork + directPerEntry*r.top.Size())})
+	r.work += own.work
+	return found.X != nil
 }
 
 // settled tells whether an engine's answer ends the search. It does not if the plan that
