@@ -70,10 +70,15 @@ func checkTree(p *scenario.Problem, s Settings, cluster parallel.Communicator) e
 		}
 		return &fault.Input{Cause: err.Error()}
 	}
+	integer, several := p.Model.Integers() > 0 && p.Tree.Stages() > 1, cluster.Size() > 1
 	switch {
+	case integer && (s.Method == SALA || s.Method == ADA):
+		return &fault.Input{Place: "Settings.Method", Cause: "SALA and ADA cannot solve a tree with integer variables", Remedy: "leave it out, for progressive hedging"}
+	case integer && several && len(p.Expected) > 0:
+		return &fault.Input{Cause: "with integer variables, rows that hold in expectation need the extensive form, which cannot be spread over several processes", Remedy: "run one process"}
 	case s.NoCuts && len(p.Expected) > 0:
 		return &fault.Input{Place: "Settings.NoCuts", Cause: "plans that meet rows in expectation come from the cuts", Remedy: "leave it out"}
-	case (s.Method == Extensive || s.Bundles == 1) && cluster.Size() > 1 && p.Tree.Stages() > 1:
+	case (s.Method == Extensive || s.Bundles == 1) && several && p.Tree.Stages() > 1:
 		return &fault.Input{Cause: "the extensive form cannot be spread over several processes", Remedy: "run one process, or choose another method"}
 	}
 	return nil

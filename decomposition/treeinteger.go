@@ -3,8 +3,8 @@ package decomposition
 import (
 	"context"
 
-	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/tree"
+	"github.com/phedge/phedge/internal/tree/integer"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -27,8 +27,8 @@ func (j job) solveIntegerTree(ctx context.Context, p *scenario.Problem, layout s
 
 // searchTree chooses how a tree with integer variables is searched.
 func searchTree(ctx context.Context, work *tree.IntegerJob, from tree.Incumbent) (tree.Incumbent, error) {
-	if work.Scheme != nil && work.Workers.Size() > 1 {
-		return from, &fault.Input{Cause: "a tree with integer variables cannot be spread over several processes", Remedy: "run one process"}
+	if work.Scheme == nil || len(work.Stated.Problem.Expected) > 0 {
+		return work.SearchWhole(ctx, from)
 	}
-	return work.SearchWhole(ctx, from)
+	return integer.Search(ctx, work, from)
 }

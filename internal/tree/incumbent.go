@@ -77,6 +77,8 @@ func (j *IntegerJob) Finish(ctx context.Context, found Incumbent) (Outcome, erro
 		return o, nil
 	}
 	j.Stated.Round(found.Plan)
+	ctx, cancel := outlast(ctx, min(mostGrace, max(leastGrace, time.Since(j.began)/graceShare)))
+	defer cancel()
 	fixed, err := j.solveFixed(ctx, found.Plan)
 	if err != nil {
 		return o, err
@@ -113,10 +115,23 @@ func (j *IntegerJob) judge(o *Outcome) {
 	}
 }
 
-// solveFixed returns the record of the problem with a plan's integers, to which that plan was offered too.
-func (j *IntegerJob) solveFixed(ctx context.Context, plan *parallel.Table) (*record, error) {
-	ctx, cancel := outlast(ctx, min(mostGrace, max(leastGrace, time.Since(j.began)/graceShare)))
-	defer cancel()
+// Relax solves the problem without whole numbers. Every process must call it.
+func (j *IntegerJob) Relax(ctx context.Context) (Outcome, error) {
+	return Solve(ctx, reform.Relaxed(j.Stated.Problem), j.Stated.Layout, j.continuous(), j.Workers, nil)
+}
+
+// Polish returns the best plan that has another's integers, or nil if it finds none. Every process must call it.
+func (j *IntegerJob) Polish(ctx context.Context, plan *parallel.Table) (*parallel.Table, error) {
+	fixed, err := j.solveFixed(ctx, plan)
+	if err != nil || math.IsInf(fixed.Upper, 1) {
+		return nil, err
+	}
+	j.Stated.CopyIntegers(fixed.plan, plan)
+	return fixed.plan, nil
+}
+
+// continuous returns the settings for a problem without integer variables.
+func (j *IntegerJob) continuous() Settings {
 	settings := Settings{
 		Settings:   engine.Settings{MaxIterations: sideIterations, Acceleration: splitting.Anderson, Relaxation: 1},
 		Tolerances: engine.Tolerances{Relative: fixedShare * j.Relative, Absolute: cmp.Or(fixedShare*j.AbsoluteGap, -1)},
@@ -125,8 +140,13 @@ func (j *IntegerJob) solveFixed(ctx context.Context, plan *parallel.Table) (*rec
 	if j.Scheme != nil {
 		settings.Scheme = hedging.PH{}
 	}
+	return settings
+}
+
+// solveFixed returns the record of the problem with a plan's integers, to which that plan was offered too.
+func (j *IntegerJob) solveFixed(ctx context.Context, plan *parallel.Table) (*record, error) {
 	p := j.Stated.Fixed(plan)
-	s := newSolve(p, p.Layout(), settings, j.Workers)
+	s := newSolve(p, p.Layout(), j.continuous(), j.Workers)
 	if _, err := s.run(ctx, nil); err != nil {
 		return nil, err
 	}

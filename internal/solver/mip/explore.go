@@ -20,7 +20,11 @@ func (s *search) explore() float64 {
 	}
 	defer s.branching.end(s)
 	for seen := r.found; n != nil; {
-		t.current = n
+		if t.current = n; r.Supply != nil {
+			if x := r.Supply(); x != nil {
+				r.consider(x, true)
+			}
+		}
 		if s.limited() {
 			return s.bound()
 		}

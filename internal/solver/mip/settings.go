@@ -31,6 +31,9 @@ type Settings struct {
 	// Callback supplies rows that the problem does not state. The relaxation must be
 	// bounded without them.
 	Callback Callback
+	// Supply is asked before each node for a solution from elsewhere, or nil. It vouches for
+	// it, as a [Reply] does, and gives it up.
+	Supply func() []float64
 	// Observer is told of each new incumbent, and of the bound about ten times a second.
 	Observer func(Progress)
 }

@@ -52,6 +52,8 @@ type Audit struct {
 	// Mean and CVaR as the risk measure says. All are in the model's own sense.
 	Costs                 []float64
 	Objective, Mean, CVaR float64
+	// ValueAtRisk is the total at which the tail starts.
+	ValueAtRisk float64
 	// Violation is the largest of any row or bound, relative to 1 + its terms, or an integer
 	// variable's distance from a whole number.
 	Violation float64
@@ -210,7 +212,7 @@ func (a *Auditor) Audit(x *parallel.Table, y *Multipliers) (Audit, error) {
 	if math.IsNaN(result.Bound) {
 		result.Bound = math.Inf(-1)
 	}
-	result.CVaR, err = tailMean(a.problem, a.workers, leaves, result)
+	result.CVaR, result.ValueAtRisk, err = tailMean(a.problem, a.workers, leaves, result)
 	result.Objective = result.Mean + a.problem.Risk.Weight*(result.CVaR-result.Mean)
 	return result, err
 }

@@ -7,12 +7,12 @@ import (
 	"github.com/phedge/phedge/scenario"
 )
 
-// tailMean returns the CVaR of an audit's costs. It finds the value at risk by
+// tailMean returns the CVaR of an audit's costs, and the value at risk. It finds that by
 // bisection, which needs only sums across processes, where sorting would need
 // all costs in one place.
-func tailMean(p *scenario.Problem, cluster parallel.Communicator, leaves parallel.Span, a Audit) (float64, error) {
-	if p.Risk.Level == 0 {
-		return a.Mean, nil
+func tailMean(p *scenario.Problem, cluster parallel.Communicator, leaves parallel.Span, a Audit) (cvar, valueAtRisk float64, err error) {
+	if p.Risk == (scenario.Risk{}) {
+		return a.Mean, a.Mean, nil
 	}
 	sign, tail := p.Model.Sense.Sign(), 1-p.Risk.Level
 	extremes := []float64{math.Inf(-1), math.Inf(-1)}
@@ -20,9 +20,12 @@ func tailMean(p *scenario.Problem, cluster parallel.Communicator, leaves paralle
 		extremes[0], extremes[1] = max(extremes[0], -sign*c), max(extremes[1], sign*c)
 	}
 	if err := cluster.Max(extremes); err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	low, high := -extremes[0], extremes[1]
+	if p.Risk.Level == 0 {
+		return a.Mean, sign * low, nil
+	}
 	var beyond [2]float64 // probability and mean excess above the threshold
 	threshold := high
 	const halvings = 64 // which exhaust double precision
@@ -36,7 +39,7 @@ func tailMean(p *scenario.Problem, cluster parallel.Communicator, leaves paralle
 			}
 		}
 		if err := cluster.Sum(beyond[:]); err != nil {
-			return 0, err
+			return 0, 0, err
 		}
 		if beyond[0] > tail {
 			low = threshold
@@ -44,5 +47,5 @@ func tailMean(p *scenario.Problem, cluster parallel.Communicator, leaves paralle
 			high = threshold
 		}
 	}
-	return sign * (threshold + beyond[1]/tail), nil
+	return sign * (threshold + beyond[1]/tail), sign * threshold, nil
 }

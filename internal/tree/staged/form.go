@@ -76,7 +76,21 @@ func (e Expectation) Admit(price float64) (admitted, worth float64) {
 // New returns the form of a valid problem, in the units of the checkpoint to be
 // resumed if there is one. Every process must call it.
 func New(p *scenario.Problem, layout scenario.Layout, env engine.Environment) (*Form, error) {
-	cluster := env.Communicator
+	f, err := Unscaled(p, layout, env.Communicator)
+	if err != nil {
+		return nil, err
+	}
+	if f.chooseScale(); env.Resuming() {
+		if err := parallel.Agree(env.Communicator, f.restoreScale(env.Checkpoints)); err != nil {
+			return nil, err
+		}
+	}
+	f.applyScale()
+	return f, nil
+}
+
+// Unscaled returns the form in the model's own units, without scales. Every process must call it.
+func Unscaled(p *scenario.Problem, layout scenario.Layout, cluster parallel.Communicator) (*Form, error) {
 	f := &Form{
 		Accuracy: 1, Problem: p, Tree: p.Tree, Share: parallel.ShareOf(p.Tree, cluster.Rank(), cluster.Size()),
 		Core: *qp.FromModel(p.Model), Constant: p.Model.Sense.Sign() * p.Model.Constant,
@@ -99,13 +113,6 @@ func New(p *scenario.Problem, layout scenario.Layout, env engine.Environment) (*
 	if f.Integer = mip.Integers(p.Model); f.Integer != nil {
 		f.Integer = append(f.Integer, make([]bool, len(f.Core.Cost)-len(f.Integer))...)
 	}
-	f.chooseScale()
-	if env.Resuming() {
-		if err := parallel.Agree(cluster, f.restoreScale(env.Checkpoints)); err != nil {
-			return nil, err
-		}
-	}
-	f.applyScale()
 	f.findLinks()
 	return f, nil
 }
@@ -121,6 +128,9 @@ func (f *Form) IsInteger(column int) bool { return f.Integer != nil && f.Integer
 
 // ColumnStage returns a column's stage.
 func (f *Form) ColumnStage(column int) int { return f.columnStage[column] }
+
+// QuadraticStage returns the stage that bears a column's quadratic terms.
+func (f *Form) QuadraticStage(column int) int { return f.quadraticStage[column] }
 
 // RowStage returns a row's stage.
 func (f *Form) RowStage(row int) int { return f.rowStage[row] }
