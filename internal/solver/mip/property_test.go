@@ -7,6 +7,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/phedge/phedge/internal/linalg/lu"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/mip/miptest"
 	"github.com/phedge/phedge/internal/solver/mip/program"
@@ -245,5 +246,85 @@ func TestAgainstPlainBranchAndBound(t *testing.T) {
 	}
 	if branched < 30 {
 		t.Errorf("only %d programs needed branching", branched)
+	}
+}
+
+// beside returns one program with the rows and columns of several.
+func beside(parts []*program.Program) *program.Program {
+	p := &program.Program{Rows: lu.Matrix{Start: []int32{0}}}
+	for _, part := range parts {
+		for i := range part.RowLower {
+			index, value := part.Rows.Line(int32(i))
+			index = slices.Clone(index)
+			for k := range index {
+				index[k] += int32(len(p.Cost))
+			}
+			p.AddRow(index, value, part.RowLower[i], part.RowUpper[i])
+		}
+		p.Cost, p.Integer = append(p.Cost, part.Cost...), append(p.Integer, part.Integer...)
+		p.Lower, p.Upper = append(p.Lower, part.Lower...), append(p.Upper, part.Upper...)
+	}
+	p.Index()
+	return p
+}
+
+func TestComponentsAddUp(t *testing.T) {
+	for seed := range miptest.Seeds(150) {
+		var parts []*program.Program
+		want, infeasible := 0.0, false
+		for k := range 2 + seed%3 {
+			part := miptest.Draw(5*seed+k, miptest.Shape{Points: 1e12, Continuous: 8, Open: seed%4 == 0})
+			own := solverOf(part).Search(background, Settings{})
+			parts, want, infeasible = append(parts, part), want+own.Bound, infeasible || own.Status == qp.Infeasible
+		}
+		if infeasible {
+			want = math.Inf(1)
+		}
+		p := beside(parts)
+		agrees(t, seed, p, solverOf(p).Search(background, inFull(Settings{})), want)
+	}
+}
+
+// knapsacks draws a program with three rows, which takes some hundred nodes.
+func knapsacks(seed uint64) *program.Program {
+	const items = 27
+	random, p := rand.New(rand.NewPCG(seed, 5)), &program.Program{Rows: lu.Matrix{Start: []int32{0}}}
+	var index []int32
+	for j := range int32(items) {
+		index, p.Cost, p.Integer = append(index, j), append(p.Cost, -100*random.Float64()), append(p.Integer, true)
+		p.Lower, p.Upper = append(p.Lower, 0), append(p.Upper, 1)
+	}
+	for range 3 {
+		weights := make([]float64, items)
+		for j := range weights {
+			weights[j] = float64(1 + random.IntN(1000))
+			p.Cost[j] -= weights[j] / 3
+		}
+		p.AddRow(index, weights, math.Inf(-1), 250*items)
+	}
+	p.Index()
+	return p
+}
+
+// One tree for these would never end.
+func TestHardComponentsShareTheGap(t *testing.T) {
+	var parts []*program.Program
+	want := 0.0
+	for seed := range uint64(6) {
+		parts = append(parts, knapsacks(seed))
+		want += solverOf(parts[seed]).Search(background, Settings{}).Objective
+	}
+	p := beside(parts)
+	for _, s := range []Settings{{Work: 1e10}, {Work: 1e10, RelativeGap: 1e-3}, {Work: 2e7}, {Nodes: 100}} {
+		s.Observer = func(at Progress) {
+			if at.Bound > want+1e-6 || at.Incumbent < want-1e-6 {
+				t.Fatalf("the bounds %v and %v miss %v", at.Bound, at.Incumbent, want)
+			}
+		}
+		got := solverOf(p).Search(background, inFull(s))
+		s.Observer(Progress{Bound: got.Bound, Incumbent: got.Objective})
+		if (got.Status == qp.Optimal) != (s.Work == 1e10) || got.Status == qp.Failed {
+			t.Errorf("%+v: %v after %d nodes", s, got.Status, got.Nodes)
+		}
 	}
 }

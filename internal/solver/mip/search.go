@@ -109,6 +109,14 @@ func (r *run) presolveAndSearch(p *program.Program, parent *search, start *qp.Ba
 		return math.Inf(-1)
 	}
 	s := &search{}
+	s.attach(r, reduction.Program, parent, reduction, e)
+	if bound, done := s.searchComponents(); done {
+		r.halted()
+		return bound
+	}
+	if e.work > 0 {
+		e.work = max(1, s.left())
+	}
 	r.work += setUpPerEntry * reduction.Program.Size()
 	s.begin(r, reduction.Program, parent, reduction, e)
 	s.startFrom(start, len(p.Cost))
@@ -122,13 +130,18 @@ func (r *run) presolveAndSearch(p *program.Program, parent *search, start *qp.Ba
 	return bound
 }
 
-// begin prepares a search, in the storage of any earlier one.
-func (s *search) begin(r *run, p *program.Program, parent *search, reduction *reduce.Reduction, e effort) {
+// attach gives a search its program, and its place in the run.
+func (s *search) attach(r *run, p *program.Program, parent *search, reduction *reduce.Reduction, e effort) {
 	s.effort, s.run, s.p, s.parent, s.reduction = e, r, p, parent, reduction
 	s.tally = tally{began: r.work, floor: math.Inf(1), uncut: math.Inf(1)}
 	if e.main && parent != nil {
 		s.floor, s.uncut = parent.floor, parent.uncut
 	}
+}
+
+// begin prepares a search, in the storage of any earlier one.
+func (s *search) begin(r *run, p *program.Program, parent *search, reduction *reduce.Reduction, e effort) {
+	s.attach(r, p, parent, reduction, e)
 	n := len(p.Cost)
 	s.origin, s.integers = lu.Sized(s.origin, n), s.integers[:0]
 	wholeObjective := p.Q.Start == nil
@@ -162,6 +175,9 @@ func (s *search) begin(r *run, p *program.Program, parent *search, reduction *re
 
 // book adds the work of the search's parts to the run's.
 func (s *search) book() {
+	if s.lp.method == nil {
+		return
+	}
 	total := s.lp.method.Work()
 	s.run.work += total - s.lp.counted + s.domain.Work + s.pool.Work
 	s.lp.counted, s.domain.Work, s.pool.Work = total, 0, 0
