@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/solver/mip/cuts"
 	"github.com/phedge/phedge/internal/solver/mip/program"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
@@ -69,11 +68,15 @@ func (s *search) askAtFraction(n *node) bool {
 	return s.enforceLazy()
 }
 
-// enforceLazy gives the relaxation the lazy rows that the node's point violates, and
+// lazyPerRound is how many lazy rows join the relaxation at once. They are often dense, and the
+// deepest few usually settle the others.
+const lazyPerRound = 30
+
+// enforceLazy gives the relaxation lazy rows that the node's point violates, and
 // reports whether there were any.
 func (s *search) enforceLazy() bool {
 	s.importLazy()
-	violated := slices.DeleteFunc(s.pool.ViolatedLazy(s.x, nil), func(c *cuts.Cut) bool { return c.InUse })
+	violated := s.pool.ViolatedLazy(s.x, lazyPerRound)
 	s.lp.add(violated)
 	return len(violated) > 0
 }

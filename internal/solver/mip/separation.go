@@ -112,6 +112,7 @@ func (s *search) generate() {
 	separator.ImpliedBounds()
 	separator.Cliques(budget)
 	separator.Rows(2 * budget)
+	separator.LazyRows(budget)
 
 	order := slices.Clone(s.fractional)
 	distance := func(j int32) float64 { return math.Abs(s.x[j] - math.Round(s.x[j])) }

@@ -24,8 +24,10 @@ type benders struct {
 	// supplied is the version of the incumbent that the master knows, and next one that it is yet to be given.
 	supplied int
 	next     []float64
-	failure  error
-	cancel   context.CancelFunc
+	// batch counts those of the passes, which take them in turn.
+	batch   int
+	failure error
+	cancel  context.CancelFunc
 }
 
 const (
@@ -200,7 +202,9 @@ func (b *benders) separate(ctx context.Context, point, x []float64, least float6
 	for _, p := range b.pieces {
 		p.cut.flat(len(p.links))
 	}
-	for batch := 0; batch < count && (objective < b.record.Upper || len(rows) == 0); batch++ {
+	for done := 0; done < count && (objective < b.record.Upper || len(rows) == 0); done++ {
+		b.batch++
+		batch := b.batch % count
 		err := b.eachPiece(ctx, func(ctx context.Context, k int, p *piece) error {
 			if p.subtree%count != batch {
 				return nil

@@ -137,7 +137,7 @@ func (b *bounder) shares(turn float64) (parts, whole float64) {
 		return 0, turn
 	}
 	p, w := b.parts, b.whole.prover
-	if w.spent == 0 && p.spent < wholeStart*b.numbers {
+	if w.spent == 0 && p.spent < wholeStart*b.numbers*math.Sqrt(float64(b.hedging.subtrees)) {
 		return turn, 0
 	}
 	leader, follower := p, w
@@ -155,9 +155,9 @@ func (b *bounder) shares(turn float64) (parts, whole float64) {
 	return rest, turn
 }
 
-// wholeStart is the work for each number of the extensive form that the decomposition gets
-// before that is built. Its first steps cost about as much, and cannot pause.
-const wholeStart = 5000
+// Before the extensive form is built, the decomposition gets wholeStart for each of its numbers,
+// times the root of the number of subtrees. Its first steps cannot pause, and grow at least that fast.
+const wholeStart = 1500
 
 func (b *bounder) TakeOver() bool { return b.proving() }
 

@@ -213,7 +213,7 @@ func (d *dual) split(ctx context.Context, r *region, point, x []float64) ([]*reg
 // pieces' cost the envelopes miss by mixing solutions that differ in it.
 func (d *dual) tryPoint(ctx context.Context, point, scores []float64) error {
 	e, before := d.newEvaluation(point), d.work
-	e.effort = pricingEffort
+	e.effort, e.looseness = pricingEffort, 0
 	for k, p := range d.pieces {
 		d.envelopes[k].recall(p, point, &e.parts[k], e.plan.Data)
 	}

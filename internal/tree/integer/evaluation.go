@@ -20,9 +20,10 @@ type evaluation struct {
 	first, later engine.Bounds
 	parts        []engine.Bounds
 	// hint is that of [piece.solve], for the first pass.
-	hint   []float64
-	plan   *parallel.Table
-	effort float64
+	hint []float64
+	plan *parallel.Table
+	// The next pass has that effort, and may leave looseness times the distance from the search's bound.
+	effort, looseness float64
 	// settled means that another pass would add nothing.
 	settled bool
 
@@ -36,6 +37,7 @@ type evaluation struct {
 const (
 	// A piece's first search gets firstEffort, and each further one effortGrowth times as much.
 	firstEffort, effortGrowth = 3000, 4
+	firstLooseness            = 0.1
 	// All pieces together may leave pieceShare of the gap that is allowed.
 	pieceShare = 0.1
 	// A pass over manyPieces stops between its batches, once the bound shows the point to be no better than the incumbent.
@@ -44,7 +46,7 @@ const (
 
 func (r *recourse) newEvaluation(point []float64) *evaluation {
 	cost := r.form.Constant + r.trunk.cost(point)
-	e := &evaluation{point: point, first: engine.Bounds{Lower: cost, Upper: cost}, later: engine.NoBounds(), plan: r.newPlan(), effort: firstEffort}
+	e := &evaluation{point: point, first: engine.Bounds{Lower: cost, Upper: cost}, later: engine.NoBounds(), plan: r.newPlan(), effort: firstEffort, looseness: firstLooseness}
 	e.parts = slices.Repeat([]engine.Bounds{engine.NoBounds()}, len(r.pieces))
 	copy(e.plan.Data, point[:r.own()])
 	return e
@@ -78,14 +80,20 @@ func (r *recourse) refine(ctx context.Context, e *evaluation) error {
 // pass is refine in so many batches.
 func (r *recourse) pass(ctx context.Context, e *evaluation, count int) error {
 	gap := pieceShare * r.record.allowed() / float64(r.components+1)
+	// A point far above the bound is unlikely to be the last, and a rough plan will do for now.
+	loose := gap
+	if above := e.lower() - r.record.Lower; !math.IsInf(above, 0) && above > 0 {
+		loose = max(gap, e.looseness*above/float64(r.components))
+	}
 	limited := make([]bool, len(r.pieces))
 	for batch := range count {
 		err := r.eachPiece(ctx, func(ctx context.Context, k int, p *piece) error {
 			part := &e.parts[k]
-			if p.subtree%count != batch || part.Lower >= part.Upper-gap {
+			if p.subtree%count != batch || part.Lower >= part.Upper-loose {
+				limited[k] = part.Lower < part.Upper-gap
 				return nil
 			}
-			settings := mip.Settings{AbsoluteGap: gap, Work: p.budget(e.effort), Memory: r.pieceMemory()}
+			settings := mip.Settings{AbsoluteGap: loose, Work: p.budget(e.effort), Memory: r.pieceMemory()}
 			if !math.IsInf(part.Upper, 1) {
 				settings.Start = p.read(e.point, e.plan.Data)
 			}
@@ -93,7 +101,7 @@ func (r *recourse) pass(ctx context.Context, e *evaluation, count int) error {
 			if part.Raise(found.Lower); x != nil && part.Offer(found.Upper) {
 				p.write(e.plan.Data, x)
 			}
-			limited[k] = part.Lower < part.Upper-gap && (p.pinned || p.work >= settings.Work)
+			limited[k] = part.Lower < part.Upper-gap && (p.pinned || loose > gap || p.work >= settings.Work)
 			return err
 		})
 		if err == nil {
@@ -104,7 +112,7 @@ func (r *recourse) pass(ctx context.Context, e *evaluation, count int) error {
 		}
 	}
 	open, err := r.anywhere(slices.Contains(limited, true))
-	if e.settled, e.effort, e.hint = !open, effortGrowth*e.effort, nil; err != nil {
+	if e.settled, e.effort, e.looseness, e.hint = !open, effortGrowth*e.effort, e.looseness/effortGrowth/effortGrowth, nil; err != nil {
 		return err
 	}
 	return r.offer(ctx, e.plan, e.first.Upper+e.later.Upper)

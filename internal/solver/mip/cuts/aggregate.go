@@ -49,6 +49,19 @@ func (s *Separator) Rows(work int64) {
 	}
 }
 
+// LazyRows derives rounding and cover cuts from the tight rows that a callback has supplied, with about that much work.
+func (s *Separator) LazyRows(work int64) {
+	own, last := int32(len(s.p.RowLower)), s.Work+work
+	for k := len(s.cuts) - 1; k >= 0 && s.Work < last; k-- {
+		i := own + int32(k)
+		if _, above := s.room(s.n + i); s.cuts[k].Lazy && above <= program.Feasibility {
+			s.base.Reset(len(s.x))
+			s.addRow(i, 1)
+			s.roundBase(1)
+		}
+	}
+}
+
 // promising tells whether row i is nearly tight, and has to do with a fractional column.
 func (s *Separator) promising(i int32) bool {
 	index, value := s.p.Rows.Line(i)

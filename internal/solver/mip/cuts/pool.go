@@ -158,14 +158,22 @@ func (p *Pool) parallel(c *Cut, count int) bool {
 	return slices.ContainsFunc(p.products.Index, func(k int32) bool { return p.products.Value[k] > maxCosine*c.norm })
 }
 
-// ViolatedLazy appends the lazy rows that x does not meet.
-func (p *Pool) ViolatedLazy(x []float64, list []*Cut) []*Cut {
+// ViolatedLazy returns the deepest lazy rows that are not in use and that x does not meet, up to some number.
+func (p *Pool) ViolatedLazy(x []float64, most int) (list []*Cut) {
+	p.ranked = p.ranked[:0]
 	for _, c := range p.cuts {
-		if c.Lazy && !c.Holds(x) {
-			list = append(list, c)
+		if !c.Lazy || c.InUse {
+			continue
+		}
+		p.Work += int64(10 + len(c.Index))
+		if violation := c.activity(x) - c.Limit; violation > 0 && !c.Holds(x) {
+			p.ranked = append(p.ranked, ranked{c, violation / c.norm})
 		}
 	}
-	p.Work += int64(2 * p.entries)
+	slices.SortStableFunc(p.ranked, func(a, b ranked) int { return cmp.Compare(b.score, a.score) })
+	for _, r := range p.ranked[:min(most, len(p.ranked))] {
+		list = append(list, r.cut)
+	}
 	return list
 }
 
