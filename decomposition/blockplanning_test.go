@@ -284,6 +284,14 @@ func TestManyBlocksAreSolvedBeforeTheFirstStep(t *testing.T) {
 	}
 }
 
+// The bundle method stops at prices near 1, and the fine takes them to 23 000.
+func TestRoundsReachPricesFarOutsideTheirFirstBox(t *testing.T) {
+	r, err := planner{fine: 1e5}.build(t, "charging", 450, 7).solve(decomposition.Settings{Bundles: decomposition.NoBundles})
+	if err != nil || !r.Certified || r.CutRounds != r.Iterations {
+		t.Errorf("%v: %+v", err, r.Summary)
+	}
+}
+
 func TestBlocksHaveAPlanEarly(t *testing.T) {
 	c, planned := planner{}.build(t, "flow", 120, 0), 0
 	r := mustSolveBlocks(t, c.Problem, decomposition.Settings{Observer: func(p decomposition.Progress) {

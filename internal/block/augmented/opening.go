@@ -105,8 +105,10 @@ func (e *bounder) openingRound(ctx context.Context) (err error) {
 		work /= exactSlices
 	}
 	going, err := e.cut(ctx, true, work)
-	if e.mastered == dantzigwolfe.Paused || e.mastered == dantzigwolfe.Boxed {
-		going, patience = true, max(patience, exactShare*e.gapWatch.work)
+	unfinished := e.mastered == dantzigwolfe.Paused || e.mastered == dantzigwolfe.Boxed
+	// Phase I is part of the way to the first plan, and must not pay for the boxes before it.
+	if going = going || unfinished; unfinished || e.mastered == dantzigwolfe.Infeasible {
+		patience = max(patience, exactShare*e.gapWatch.work)
 	}
 	if e.leading = going && !e.gapWatch.stalled(e.Width(), e.work, patience); e.leading || err != nil || e.Scheme == nil {
 		return err
