@@ -94,7 +94,9 @@ func TestMixedTreesByEachMethod(t *testing.T) {
 		}
 		optimum := p.Model.Sense.Sign() * byPlainBranching(t, p.Extensive())
 		for _, way := range integerWays[1:] {
-			t.Run(way.name, func(t *testing.T) { wantIntegerEnd(t, solveTree(t, p, watched(t, way.settings, optimum)), optimum, false) })
+			t.Run(way.name, func(t *testing.T) {
+				wantIntegerEnd(t, solveTree(t, p, watched(t, way.settings, optimum)), optimum, false)
+			})
 		}
 	})
 }

@@ -20,8 +20,9 @@ func (c *cli) checkCommand() *cobra.Command {
 	command := &cobra.Command{
 		Use:   "check CONFIG",
 		Short: "Validate and describe a problem without solving it",
-		Long: `Read and validate the config and all its files, and solve nothing. Describe the
-model, its stages and tree or its blocks, and the ranges of its coefficients.`,
+		Long: `Read and validate the config and all its files, and solve nothing but the trials
+that a reduction makes. Describe the model, its stages and tree or its blocks, and
+the ranges of its coefficients.`,
 		Example: `  phedge check plan.yaml
   phedge check plan.yaml --method extensive
   phedge check plan.yaml --strict --json`,
@@ -50,6 +51,9 @@ func (c *cli) check(ctx context.Context, read *config.Config) error {
 		out.say("  tree\t%s, %s", shape(problem), counted(problem.Tree.Nodes(), "node"))
 		out.say("  uncertain\t%s of the model", counted(len(problem.Places), "number"))
 	}
+	if r := problem.Reduction; r != nil {
+		out.say("  reduced\tfrom %s, at a transport distance of %.4g", counted(r.Original.Tree.Scenarios(), "scenario"), r.Distance)
+	}
 	if len(problem.Expected) > 0 {
 		out.say("  expected\t%s", rowNames(m, problem.Expected))
 	}
@@ -72,7 +76,7 @@ func (c *cli) check(ctx context.Context, read *config.Config) error {
 	if problem.Partition != nil && len(problem.Partition.Variables) == 1 {
 		advice = append(advice, "The model stays in one block, so decomposition gains nothing: more rows may be linking ones.")
 	}
-	out.paragraph(append(caveats(problem), advice...))
+	out.paragraph(slices.Concat(caveats(problem), problem.TreeNotes(), advice))
 	return out.print()
 }
 

@@ -29,6 +29,7 @@ type description struct {
 	Uncertain     *int               `json:"uncertain"`
 	Probabilities *span              `json:"probabilities"`
 	Stages        []stageDescription `json:"stages"`
+	Reduction     *results.Reduction `json:"reduction"`
 	Expected      []string           `json:"expected"`
 	Risk          *riskDescription   `json:"risk"`
 	Blocks        *int               `json:"blocks"`
@@ -61,7 +62,7 @@ func describe(in *app.Inspection) description {
 	d := description{
 		Format: results.Format, Valid: true, Warnings: in.Warnings, Maximize: m.Sense == model.Maximize,
 		Variables: len(m.Variables), Integers: m.Integers(), Rows: len(m.Rows), Nonzeros: len(m.Matrix.Value), Quadratic: len(m.Quadratic.Value),
-		Method: c.Method(), Memory: int64(in.Memory), Ranges: map[string]span{}, Notes: append([]string{}, caveats(p)...),
+		Method: c.Method(), Memory: int64(in.Memory), Ranges: map[string]span{}, Notes: append(append([]string{}, caveats(p)...), p.TreeNotes()...),
 	}
 	names := func(rows []int) (all []string) {
 		for _, i := range rows {
@@ -72,6 +73,9 @@ func describe(in *app.Inspection) description {
 	if c.Stochastic() {
 		d.Scenarios, d.Nodes, d.Uncertain = new(p.Tree.Scenarios()), new(p.Tree.Nodes()), new(len(p.Places))
 		d.Probabilities, d.Stages, d.Expected = new(probabilities(p.Tree)), stagesOf(p), names(p.Expected)
+	}
+	if r := p.Reduction; r != nil {
+		d.Reduction = &results.Reduction{From: r.Original.Tree.Scenarios(), Distance: r.Distance}
 	}
 	if c.Has("risk") {
 		d.Risk = &riskDescription{c.Risk.Level, c.Risk.Weight}

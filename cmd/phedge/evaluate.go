@@ -73,7 +73,7 @@ func printEvaluation(w io.Writer, problem *load.Problem, e *analysis.Evaluation)
 		out.figure(fmt.Sprintf("%.4g%% quantile", 100*q.Level), &q.Value, "")
 	}
 	out.say("  problem\t%s", shape(problem))
-	notes := caveats(problem)
+	notes := append(caveats(problem), problem.TreeNotes()...)
 	if e.Failures > 0 && e.Mean != nil {
 		notes = append(notes, "The figures cover only the scenarios that the plan does not fail.")
 	}

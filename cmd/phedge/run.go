@@ -79,6 +79,9 @@ func printSummary(w io.Writer, solved *app.Solution) error {
 	}
 	out.figure("EVPI", s.EVPI, "(what knowing the future would be worth)")
 	out.figure("VSS", s.VSS, "(what this plan gains over planning for the mean)")
+	if r := s.Reduction; r != nil {
+		out.figure("full objective", r.FullObjective, "(of this plan on all "+counted(r.From, "scenario")+")")
+	}
 	out.say("  problem\t%s", shape(problem))
 	effort := counted(s.Iterations, "iteration")
 	if s.Nodes != nil {
@@ -147,8 +150,12 @@ func shape(problem *load.Problem) string {
 
 // caveats says where the problem solved is not quite the one in the files.
 func caveats(problem *load.Problem) (notes []string) {
-	if problem.Config.Has("sample") {
-		notes = append(notes, fmt.Sprintf("The scenarios are a sample (seed %d): all figures and bounds are those of the sample, not of the full distribution.", problem.Config.Sample.Seed))
+	if c := problem.Config; c.Has("sample") {
+		figures := "all figures and bounds"
+		if c.Has("confidence") {
+			figures = "all figures but the confidence limits"
+		}
+		notes = append(notes, fmt.Sprintf("The scenarios are a sample (seed %d): %s are those of the sample, not of the full distribution.", c.Sample.Seed, figures))
 	}
 	if problem.Relaxed > 0 {
 		notes = append(notes, "This is the relaxation, with "+counted(problem.Relaxed, "integer variable")+" treated as continuous.")

@@ -21,20 +21,36 @@ func (p *Process) ReadConfig(ctx context.Context, path string, flags []config.Fl
 	return c, parallel.Agree(p, err)
 }
 
-// load reads a config's problem and puts it through some steps, or gives up as
-// soon as the context ends. It fails in all the processes if it does in one.
+// load reads a config's problem, reduces it if the config says so, and puts it through some
+// steps, or gives up as soon as the context ends. It fails in all the processes if it does in one.
 func (p *Process) load(ctx context.Context, c *config.Config, among parallel.Communicator, steps ...func(*load.Problem) error) (*load.Problem, error) {
-	problem, err := abandonable(ctx, func() (*load.Problem, error) {
-		problem, err := load.Read(ctx, c, among, p.console.Warn)
+	problem, err := p.read(ctx, c, among)
+	if err == nil && c.Has("reduce") {
+		err = p.reduce(ctx, problem, among)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return problem, prepare(ctx, problem, among, steps...)
+}
+
+func (p *Process) read(ctx context.Context, c *config.Config, among parallel.Communicator) (*load.Problem, error) {
+	problem, err := abandonable(ctx, func() (*load.Problem, error) { return load.Read(ctx, c, among, p.console.Warn) })
+	return problem, parallel.Agree(among, err)
+}
+
+// prepare takes the steps, and gives the last warnings.
+func prepare(ctx context.Context, problem *load.Problem, among parallel.Communicator, steps ...func(*load.Problem) error) error {
+	_, err := abandonable(ctx, func() (_ *load.Problem, err error) {
 		for k := 0; k < len(steps) && err == nil; k++ {
 			err = steps[k](problem)
 		}
 		return problem, err
 	})
 	if err = parallel.Agree(among, err); err != nil {
-		return nil, err
+		return err
 	}
-	return problem, problem.Review(among)
+	return problem.Review(among)
 }
 
 // solveTask is what a run of the config does with its problem.

@@ -55,7 +55,11 @@ func (p *Process) Run(ctx context.Context, c *config.Config) (solved *Solution, 
 	if folder.Warning != "" {
 		p.warn(folder.Warning)
 	}
-	if err := parallel.OnFirst(p, func() error { return folder.CheckCopies(extensions(c)) }); err != nil {
+	var further []string
+	if c.Has("reduce") {
+		further = append(further, outdir.Reduction)
+	}
+	if err := parallel.OnFirst(p, func() error { return folder.CheckCopies(extensions(c), further...) }); err != nil {
 		return nil, err
 	}
 	return p.solveInto(ctx, problem, folder)
@@ -80,7 +84,7 @@ func (p *Process) solveInto(ctx context.Context, problem *load.Problem, folder *
 	if err != nil {
 		return nil, err
 	}
-	solved.Heading = report.Heading{Title: title(c), Date: time.Now(), Risk: c.Risk}
+	solved.Heading = report.Heading{Title: title(c), Date: time.Now(), Risk: c.Risk, Origin: origin(problem)}
 	solved.History, solved.Formats = store.History(), extensions(c)
 	told := len(solved.Summary.Warnings)
 	if err := solved.Write(folder); err != nil {

@@ -86,18 +86,24 @@ func (p *Process) settings(c *config.Config) decomposition.Settings {
 	if p.Size() > 1 && s.Workers > runtime.GOMAXPROCS(0) {
 		runtime.GOMAXPROCS(min(s.Workers, runtime.NumCPU()))
 	}
+	return remaining(s, p.started)
+}
+
+// remaining takes the time since a moment off the settings' limit.
+func remaining(s decomposition.Settings, since time.Time) decomposition.Settings {
 	if s.TimeLimit > 0 {
-		s.TimeLimit = max(s.TimeLimit-time.Since(p.started), time.Nanosecond)
+		s.TimeLimit = max(s.TimeLimit-time.Since(since), time.Nanosecond)
 	}
 	return s
 }
 
 func (s *Solution) solveTree(ctx context.Context, settings decomposition.Settings) error {
-	p, c := s.Problem.Problem, s.Problem.Config
-	result, err := decomposition.SolveTree(ctx, p, settings)
+	began := time.Now()
+	result, reduced, err := solveOrReduced(ctx, s.Problem, settings)
 	if err != nil {
 		return err
 	}
+	p, c := s.Problem.Problem, s.Problem.Config
 	asked, workers := tolerancesOf(c), parallel.NewWorkers(settings.Workers, private.Get(settings).Communicator)
 	allowed := func(objective float64) float64 { return max(asked.Relative*math.Abs(objective), asked.Absolute) }
 	if s.Results, err = output.SettledTree(c.Method(), p, result, workers, allowed); err != nil {
@@ -105,9 +111,16 @@ func (s *Solution) solveTree(ctx context.Context, settings decomposition.Setting
 	}
 	s.Outcome = outcomeFor(result.Status)
 	s.Summary.Sampled = c.Has("sample")
+	s.Summary.Notes = append(s.Summary.Notes, s.Problem.TreeNotes()...)
+	if reduced != nil {
+		s.AddReduction(reduced)
+	}
 	want := analysis.Request{EVPI: slices.Contains(c.Analyses, config.EVPI), VSS: slices.Contains(c.Analyses, config.VSS)}
 	if analysis.Add(ctx, s.Summary, want, p, settings, result.Summary) {
 		s.Outcome = Stopped
+	}
+	if c.Has("confidence") {
+		s.addConfidence(ctx, result, remaining(settings, began))
 	}
 	return nil
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/phedge/phedge/internal/app/verify"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/results"
+	"github.com/phedge/phedge/scenario"
 )
 
 // Verification is a run's summary, and what became of its claims.
@@ -27,11 +28,17 @@ func (p *Process) Verify(ctx context.Context, c *config.Config, folder string) (
 	if err != nil {
 		return nil, err
 	}
-	problem, err := p.load(ctx, c, parallel.Alone{}, (*load.Problem).Validate)
+	problem, err := p.read(ctx, c, parallel.Alone{})
+	if err == nil {
+		err = prepare(ctx, problem, parallel.Alone{}, (*load.Problem).Validate)
+	}
 	if err != nil {
 		return nil, err
 	}
 	stated := verify.Problem{Problem: problem.Problem, Sampled: c.Has("sample")}
+	if c.Has("reduce") {
+		stated.Reduce = func(kept []int, added int) (*scenario.Problem, error) { return problem.Recall(ctx, kept, added) }
+	}
 	if split := problem.Partition; split != nil {
 		stated.Blocks = &verify.Blocks{Variables: split.Variables, Rows: split.Rows}
 	}

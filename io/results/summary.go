@@ -70,6 +70,9 @@ type Summary struct {
 	// the stochastic solution. Neither is negative.
 	EVPI *float64 `json:"evpi"`
 	VSS  *float64 `json:"vss"`
+	// Reduction and Confidence are nil unless the config asks for them.
+	Reduction  *Reduction  `json:"reduction"`
+	Confidence *Confidence `json:"confidence"`
 	// Notes say what a reader should know, such as why a figure is missing.
 	Notes []string `json:"notes,omitempty"`
 	// Warnings lists every warning of the run. Older summaries have none.
@@ -79,6 +82,30 @@ type Summary struct {
 	// FirstStage maps the first stage's variables to their values. It is nil
 	// if there is no plan, and for a block problem.
 	FirstStage map[string]float64 `json:"first_stage"`
+}
+
+// Reduction tells of a run on a reduced tree, to which all the summary's other figures refer.
+type Reduction struct {
+	// From is the number of scenarios before.
+	From int `json:"from"`
+	// Distance is the transport distance from those, with each number weighed by how much it moves the objective.
+	Distance float64 `json:"distance"`
+	// FullObjective is the plan's objective on all of them. It is nil with more than two stages.
+	FullObjective *float64 `json:"full_objective"`
+	// Added counts the scenarios that were kept beyond the count, because a plan failed them.
+	Added int `json:"added"`
+}
+
+// Confidence is what fresh samples tell of the distribution behind a run's sample. At that
+// level the true optimum lies between Lower and Upper, and the plan is within Gap of it.
+type Confidence struct {
+	Level        float64  `json:"level"`
+	Replications int      `json:"replications"`
+	Lower        *float64 `json:"lower"`
+	Upper        *float64 `json:"upper"`
+	Gap          *float64 `json:"gap"`
+	// FailureProbability is the share of the fresh scenarios in which the plan is infeasible.
+	FailureProbability *float64 `json:"failure_probability"`
 }
 
 // Warning is something that did not stop a run, but may change what its result means.

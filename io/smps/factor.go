@@ -51,16 +51,16 @@ func (f *factor) appendOutcome(buf []scenario.Change, k int) []scenario.Change {
 	return buf
 }
 
-// appendDraw appends the changes of a random outcome.
-func (f *factor) appendDraw(buf []scenario.Change, random *stream) []scenario.Change {
+// appendDraw appends the changes of a random outcome. uniform gives numbers between 0 and 1.
+func (f *factor) appendDraw(buf []scenario.Change, uniform func() float64) []scenario.Change {
 	if len(f.outcomes) > 0 {
-		return f.appendOutcome(buf, sort.SearchFloat64s(f.cumulative, random.uniform()))
+		return f.appendOutcome(buf, sort.SearchFloat64s(f.cumulative, uniform()))
 	}
 	start := len(buf)
 	buf = append(buf, f.base...)
 	own := buf[start:]
 	for _, s := range f.sources {
-		x := s.quantile(random.uniform())
+		x := s.quantile(uniform())
 		for _, w := range s.weights {
 			own[w.position].Value += float64(w.value * x)
 		}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
+	"github.com/phedge/phedge/internal/base/random"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -27,9 +28,16 @@ func (d *product) Changes(node int, buf []scenario.Change) []scenario.Change {
 	stage := d.tree.Stage(node)
 	factors := d.factors[stage]
 	if d.sample != nil {
-		random := newStream(d.sample.Seed, node)
+		stream := random.New(d.sample.Seed, node)
+		uniform := stream.Uniform
+		if d.sample.Method == scenario.LatinHypercube && node != scenario.Root {
+			parent := d.tree.Parent(node)
+			first, end := d.tree.Children(parent)
+			point := random.NewLatin(d.sample.Seed, parent, node-first, end-first)
+			uniform = point.Uniform
+		}
 		for _, f := range factors {
-			buf = f.appendDraw(buf, &random)
+			buf = f.appendDraw(buf, uniform)
 		}
 		return buf
 	}
@@ -40,6 +48,14 @@ func (d *product) Changes(node int, buf []scenario.Change) []scenario.Change {
 		digits /= len(f.outcomes)
 	}
 	return buf
+}
+
+// Redraw serves [scenario.Problem.Resampled].
+func (d *product) Redraw(seed uint64) (*scenario.Tree, scenario.Data, error) {
+	if d.sample == nil {
+		return nil, nil, fault.Invalidf("smps: the problem is not a sample: set Options.Sample")
+	}
+	return d.tree, &product{d.tree, d.factors, &scenario.Sample{Seed: random.Mix(d.sample.Seed, seed), Method: d.sample.Method}}, nil
 }
 
 func (p *stochParser) productTree(problem *scenario.Problem, stages []int) (*scenario.Problem, error) {
@@ -61,7 +77,7 @@ func (p *stochParser) productTree(problem *scenario.Problem, stages []int) (*sce
 	var err error
 	var branching []int
 	if sample := p.options.Sample; sample != nil {
-		data.sample = &scenario.Sample{Seed: sample.Seed}
+		data.sample = &scenario.Sample{Seed: sample.Seed, Method: sample.Method}
 		branching, err = p.sampleCounts()
 	} else {
 		branching, err = p.enumeratedCounts(data.factors)
@@ -125,6 +141,9 @@ func (p *stochParser) enumeratedCounts(factors [][]*factor) ([]int, error) {
 // sampleCounts is like enumeratedCounts for a sample.
 func (p *stochParser) sampleCounts() ([]int, error) {
 	counts, later := p.options.Sample.Count, len(p.time.periods.List)-1
+	if m := p.options.Sample.Method; m != scenario.MonteCarlo && m != scenario.LatinHypercube {
+		return nil, &fault.Input{File: p.Name, Place: "sample", Cause: "there is no method " + m.String(), Remedy: "give one of package scenario's constants"}
+	}
 	if len(counts) != 1 && len(counts) != later || slices.ContainsFunc(counts, func(n int) bool { return n < 1 }) {
 		return nil, &fault.Input{
 			File: p.Name, Place: "sample",

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/phedge/phedge/internal/base/random"
 	"github.com/phedge/phedge/internal/testkit/trial"
 	"github.com/phedge/phedge/scenario"
 )
@@ -73,8 +74,8 @@ func TestSamplesGoStageByStage(t *testing.T) {
 
 // A seed is a promise: these digits may not change between versions or machines.
 func TestASeedFixesTheSample(t *testing.T) {
-	reference := stream(1234567)
-	if got := reference.next(); got != 6457827717110365317 {
+	reference := random.Stream(1234567)
+	if got := reference.Next(); got != 6457827717110365317 {
 		t.Errorf("got %d, not SplitMix64's first number", got)
 	}
 	draw := func(seed uint64) string {

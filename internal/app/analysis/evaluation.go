@@ -6,8 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/phedge/phedge/internal/app/spread"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/spread"
+	"github.com/phedge/phedge/internal/recourse"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
@@ -87,7 +88,7 @@ func describe(p *scenario.Problem, costs []float64, reason string) (*Evaluation,
 	case unbounded >= 0:
 		e.Status, e.Reason = splitting.Unbounded, "the later stages are unbounded, whatever the plan"
 	}
-	d, err := distributionOf(tree, parallel.Alone{}, tree.Leaf(0), costs)
+	d, err := recourse.DistributionOf(tree, parallel.Alone{}, tree.Leaf(0), costs)
 	if err != nil || d.Weight == 0 || unbounded >= 0 {
 		return e, err
 	}
@@ -95,7 +96,7 @@ func describe(p *scenario.Problem, costs []float64, reason string) (*Evaluation,
 }
 
 func (e *Evaluation) addFigures(p *scenario.Problem, d *spread.Distribution) error {
-	objective, cvar, err := measure(p, d)
+	objective, cvar, err := recourse.Measure(p, d)
 	if err != nil {
 		return err
 	}
@@ -127,7 +128,7 @@ func interval(tree *scenario.Tree, costs []float64, d *spread.Distribution) *Int
 	first, end := tree.Children(0)
 	for child := first; child < end; child++ {
 		var weight, departure float64
-		own := leavesBelow(tree, child)
+		own := recourse.LeavesBelow(tree, child)
 		for s := own.First; s < own.End; s++ {
 			if w := tree.Probability(tree.Leaf(s)) / d.Weight; w > 0 && !math.IsNaN(costs[s]) {
 				weight, departure = weight+w, departure+w*(costs[s]-d.Mean)

@@ -13,10 +13,6 @@ import (
 	"github.com/phedge/phedge/scenario"
 )
 
-// greatestSlack keeps a plan that was stopped far from feasibility from
-// excusing its own failures.
-const greatestSlack = 1e-5
-
 // Plan is the first-stage decisions of an earlier run.
 type Plan struct {
 	// File is where they come from, for messages.
@@ -43,8 +39,6 @@ func ReadPlan(folder string) (*Plan, error) {
 	}
 	return plan, nil
 }
-
-func (plan *Plan) slack() float64 { return min(max(leastSlack, 10*plan.Violation), greatestSlack) }
 
 // vector returns the plan by the problem's variables. It must cover the first
 // stage. It may also name later variables, which are left free, only if it

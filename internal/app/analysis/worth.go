@@ -14,6 +14,7 @@ import (
 	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/recourse"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/io/results"
@@ -114,9 +115,9 @@ func (a *analyst) evpi(ctx context.Context) (estimate, error) {
 	if len(p.Expected) > 0 {
 		return a.coupledEVPI(ctx)
 	}
-	leaves := ownLeaves(p.Tree, a.workers)
-	optima := unknown(leaves.Len())
-	err := solveEach(ctx, p, a.settings.Solver, a.workers, leaves.First, optima)
+	leaves := recourse.OwnLeaves(p.Tree, a.workers)
+	optima := recourse.Unknown(leaves.Len())
+	err := recourse.SolveEach(ctx, p, choiceOf(a.settings), a.workers, leaves.First, optima)
 	if err != nil {
 		return estimate{}, err
 	}
@@ -132,11 +133,11 @@ func (a *analyst) evpi(ctx context.Context) (estimate, error) {
 	if err = parallel.Agree(a.workers, err); err != nil {
 		return estimate{}, err
 	}
-	d, err := distributionOf(p.Tree, a.workers, leaves.First, optima)
+	d, err := recourse.DistributionOf(p.Tree, a.workers, leaves.First, optima)
 	if err != nil {
 		return estimate{}, err
 	}
-	objective, _, err := measure(p, d)
+	objective, _, err := recourse.Measure(p, d)
 	return estimate{value: -a.loss(objective)}, err
 }
 
@@ -152,7 +153,7 @@ func (a *analyst) coupledEVPI(ctx context.Context) (estimate, error) {
 	if r.Status == splitting.Unbounded {
 		return estimate{}, errors.New("the problem is unbounded when the scenario is known in advance, so perfect information has no finite value")
 	}
-	return estimate{-a.loss(r.Objective), width(r.Summary)}, unfinished("the solve with perfect information", r.Status)
+	return estimate{-a.loss(r.Objective), width(r.Summary)}, recourse.Unfinished("the solve with perfect information", r.Status)
 }
 
 // vss compares with the optimum when the first stage is that of the mean-value
@@ -161,7 +162,7 @@ func (a *analyst) vss(ctx context.Context) (estimate, error) {
 	if a.problem.Tree.Stages() == 1 {
 		return estimate{}, nil
 	}
-	mean, err := meanModel(a.problem, a.workers)
+	mean, err := recourse.MeanModel(a.problem, a.workers)
 	if err != nil {
 		return estimate{}, err
 	}
@@ -175,15 +176,18 @@ func (a *analyst) vss(ctx context.Context) (estimate, error) {
 	if err = a.workers.Sum(plan); err != nil {
 		return estimate{}, err
 	}
-	f := pin(a.problem, mean, plan)
-	r, err := solveRecourse(ctx, f.recourse(0), f.recourse(leastSlack), a.settings)
+	f := recourse.Pin(a.problem, mean, plan)
+	r, err := decomposition.SolveTree(ctx, f.Recourse(0), a.settings)
+	if err == nil && recourse.NeedsSlack(r.Status) {
+		r, err = decomposition.SolveTree(ctx, f.Recourse(recourse.LeastSlack), a.settings)
+	}
 	if err != nil {
 		return estimate{}, err
 	}
 	if r.Status == splitting.Infeasible {
 		return estimate{}, errors.New("the mean-value plan is infeasible, as no later decisions can make up for it in every scenario; the stochastic solution's value is infinite")
 	}
-	return estimate{a.loss(r.Objective), width(r.Summary)}, unfinished("the pricing of the mean-value plan", r.Status)
+	return estimate{a.loss(r.Objective), width(r.Summary)}, recourse.Unfinished("the pricing of the mean-value plan", r.Status)
 }
 
 // solveMean writes the optimum of the model with mean data to plan.
@@ -191,7 +195,7 @@ func (a *analyst) solveMean(ctx context.Context, mean *model.Model, plan []float
 	var answer qp.Solution
 	if mean.Integers() == 0 {
 		answer = solver.Once(ctx, qp.FromModel(mean), solver.KindOf(int(a.settings.Solver)), 0)
-	} else if s, err := solverOf(mean, a.settings.Solver); err != nil {
+	} else if s, err := recourse.SolverOf(mean, choiceOf(a.settings)); err != nil {
 		return err
 	} else {
 		answer = *s.Solve(ctx)
@@ -204,19 +208,5 @@ func (a *analyst) solveMean(ctx context.Context, mean *model.Model, plan []float
 		return fmt.Errorf("the model with mean data is %s, so there is no mean-value plan to compare with", answer.Status)
 	default:
 		return cmp.Or(ctx.Err(), errors.New("both solvers broke down on the model with mean data"))
-	}
-}
-
-// unfinished returns nil for an optimal side solve, and otherwise why it is of no use.
-func unfinished(solve string, status splitting.Status) error {
-	switch status {
-	case splitting.Optimal:
-		return nil
-	case splitting.Interrupted:
-		return context.Canceled
-	case splitting.TimeLimit:
-		return context.DeadlineExceeded
-	default:
-		return fmt.Errorf("%s ended as %s", solve, status)
 	}
 }

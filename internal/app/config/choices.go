@@ -9,6 +9,7 @@ import (
 	"github.com/phedge/phedge/internal/base/enum"
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/methods"
+	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -31,6 +32,7 @@ var (
 	solvers       = []decomposition.Solver{decomposition.AutomaticSolver, decomposition.ActiveSet, decomposition.InteriorPoint, decomposition.HiGHS, decomposition.Cbc}
 	accelerations = []splitting.Acceleration{splitting.Anderson, splitting.Halpern, splitting.NoAcceleration}
 	analyses      = []Analysis{EVPI, VSS}
+	samplings     = []scenario.Sampling{scenario.MonteCarlo, scenario.LatinHypercube}
 	tableFormats  = []TableFormat{CSV, XLSX}
 )
 

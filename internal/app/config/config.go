@@ -33,8 +33,12 @@ type Config struct {
 	// Models is the folder or glob of a model for each scenario.
 	Models string
 	SMPS   smps.Files
-	// Sample has no counts unless one is asked for.
+	// Independent takes the stages of the paths apart.
+	Independent bool
+	// Sample and Reduce have no counts unless they are asked for.
 	Sample        scenario.Sample
+	Reduce        scenario.Reduce
+	Confidence    decomposition.Confidence
 	Blocks        Blocks
 	Expected      []string
 	Risk          scenario.Risk

@@ -6,6 +6,7 @@ import (
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/io/table"
+	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -52,6 +53,10 @@ func (c *Config) Identity() map[string]string {
 	add("scenarios.bind", bind != nil, bind)
 	add("sample.count", c.Has("sample"), c.Sample.Count)
 	add("sample.seed", c.Sample.Seed != 0, c.Sample.Seed)
+	add("sample.method", c.Sample.Method != scenario.MonteCarlo, c.Sample.Method)
+	add("scenarios.independent", c.Independent, true)
+	add("reduce.count", c.Has("reduce"), c.Reduce.Count)
+	add("reduce.seed", c.Reduce.Seed != 0, c.Reduce.Seed)
 	add("blocks.linking", c.Has("blocks.linking"), c.Blocks.Linking)
 	add("expected", c.Has("expected"), c.Expected)
 	add("risk", c.Has("risk"), []float64{c.Risk.Level, c.Risk.Weight})

@@ -9,7 +9,7 @@ import (
 	"github.com/phedge/phedge/internal/base/limits"
 )
 
-const mostWorkers = 4096
+const mostWorkers, mostReplications = 4096, 1_000_000
 
 // keys returns the top-level keys, with rules that read into c.
 func (c *Config) keys() []key { return append(c.problemKeys(), c.solveKeys()...) }
@@ -17,6 +17,9 @@ func (c *Config) keys() []key { return append(c.problemKeys(), c.solveKeys()...)
 func (c *Config) problemKeys() []key {
 	const somePatterns = `a list of name patterns, such as ["build(*)", "size"]`
 	patterns := func(dst *[]string) rule { return oneOrMore(dst, somePatterns, text) }
+	children := func(dst *[]int) rule {
+		return oneOrMore(dst, "one number, or one per later stage", func(n *int) rule { return count(n, limits.Scenarios) })
+	}
 	stage := func(dst *[]string) rule {
 		return list(dst, "the stage's own list of patterns, in brackets", text).orEmpty()
 	}
@@ -26,17 +29,27 @@ func (c *Config) problemKeys() []key {
 		{"stages", list(&c.Stages, `one list of patterns per stage, such as [["build(*)"], ["*"]]`, stage),
 			"One list of variable name patterns per stage. The first match wins, and * is the only wildcard."},
 		{"stage_pattern", patterns(&c.StagePattern), "Instead of stages: patterns in which {stage} matches a whole run of digits."},
-		{"scenarios", source(&c.Scenarios, &c.Models), "The table of scenarios, or a model for each."},
+		{"scenarios", source(&c.Scenarios, &c.Models, &c.Independent), "The table of scenarios, or a model for each."},
 		{"smps", object(
 			key{"core", path(&c.SMPS.Core), "The core file."},
 			key{"time", path(&c.SMPS.Time), "The time file."},
 			key{"stoch", path(&c.SMPS.Stoch), "The stoch file."},
 		).needing("core", "time", "stoch"), "A problem in SMPS format, instead of model, stages and scenarios."},
 		{"sample", object(
-			key{"count", oneOrMore(&c.Sample.Count, "one number, or one per later stage", func(n *int) rule { return count(n, limits.Scenarios) }),
-				"The number of children drawn at each node: one number, or one per later stage."},
+			key{"count", children(&c.Sample.Count), "The number of children drawn at each node: one number, or one per later stage."},
 			key{"seed", seed(&c.Sample.Seed), "Fixes the draw. The default is 0."},
+			key{"method", choice(&c.Sample.Method, samplings), "latin-hypercube spreads a node's children evenly over each distribution. The default is monte-carlo."},
 		).needing("count"), "Draw scenarios instead of enumerating them."},
+		{"reduce", object(
+			key{"count", children(&c.Reduce.Count), "The number of children kept at each node: one number, or one per later stage."},
+			key{"seed", seed(&c.Reduce.Seed), "Fixes where the search begins among very many scenarios. The default is 0."},
+		).needing("count"), "Solve on the small tree that is nearest to the scenarios given. It applies after sample."},
+		{"confidence", object(
+			key{"level", number(&c.Confidence.Level, "a number between 0 and 1, such as 0.95", schema{ExclusiveMinimum: new(0.0), ExclusiveMaximum: new(1.0)}),
+				"The probability that the limits hold. The default is 0.95."},
+			key{"replications", replications(&c.Confidence.Replications), "The number of fresh samples. The default is 20."},
+			key{"seed", seed(&c.Confidence.Seed), "With the sample's seed, fixes the fresh samples. The default is 0."},
+		), "Confidence limits on the true optimum and the plan's gap, from fresh samples. It needs sample."},
 		{"blocks", object(
 			key{"linking", patterns(&c.Blocks.Linking), "Patterns of the rows that couple. The blocks are the connected parts that remain."},
 			key{"file", path(&c.Blocks.File), "Instead of linking: a GCG .dec file."},
@@ -108,6 +121,19 @@ func bundles(dst *int) rule {
 		word, ok := words[strings.ToLower(strings.TrimSpace(v.node.Value))]
 		if *dst = word; !ok && number.read(v) != nil {
 			return v.mismatch("auto, none or a whole number from 1 up")
+		}
+		return nil
+	}}
+}
+
+// replications needs two, for a variance.
+func replications(dst *int) rule {
+	number := count(dst, mostReplications)
+	described := number.schema
+	described.Minimum = new(2.0)
+	return rule{schema: described, read: func(v value) error {
+		if number.read(v) != nil || *dst < 2 {
+			return v.mismatch(fmt.Sprintf("a whole number from 2 to %d", mostReplications))
 		}
 		return nil
 	}}

@@ -10,7 +10,7 @@ import (
 var decimals = []table.Decimal{table.DetectDecimal, table.DecimalPoint, table.DecimalComma}
 
 // source is the rule for the key scenarios.
-func source(t *table.Source, models *string) rule {
+func source(t *table.Source, models *string, independent *bool) rule {
 	return object(
 		key{"file", path(&t.File), "A Parquet, CSV or .xlsx file, a glob, or a folder of parts. With models, the table of probabilities."},
 		key{"models", path(models), "Instead of model and bind: a folder or glob of LP or MPS files, one whole model for each scenario."},
@@ -23,6 +23,7 @@ func source(t *table.Source, models *string) rule {
 			key{"parent", text(&t.Columns.Parent), "The column of each node's parent."},
 		), "The table's own names for the columns that give the tree."},
 		key{"decimal", choice(&t.Decimal, decimals), "The decimal mark of numbers in text. By default the numbers tell, and a file that could be read either way is refused."},
+		key{"independent", boolean(independent), "For paths: each stage's outcomes are those of all paths in that stage, whatever came before."},
 		key{"bind", list(&t.Bind, "a list of entries such as `- {column: demand, rhs: supply}`", binding),
 			"Each entry copies a column into one place in the model. In the names, {stage} is the row's stage label and {name} its value in column name."},
 	)

@@ -68,10 +68,14 @@ func (c *Config) validateProblem() error {
 	case c.Has("blocks") && !c.Has("blocks.linking") && !c.Has("blocks.file"):
 		return c.Fault("blocks", "it does not say what the blocks are", "give `linking` or `file`")
 	}
-	for _, key := range []string{"stages", "stage_pattern", "sample", "expected", "risk", "analysis"} {
+	for _, key := range []string{"stages", "stage_pattern", "sample", "reduce", "confidence", "expected", "risk", "analysis"} {
 		if c.Has(key) && !c.Stochastic() {
 			return c.Fault(key, "it has no meaning without scenarios", "add `scenarios`, or remove the key")
 		}
+	}
+	if c.Has("confidence") && !c.Has("sample") {
+		return c.Fault("confidence", "it needs `sample`: without one the bounds already hold for all the scenarios given, and there is nothing to draw again",
+			"add `sample: {count: 100}`, or remove the key")
 	}
 	for k, pattern := range c.StagePattern {
 		if !strings.Contains(pattern, "{stage}") {

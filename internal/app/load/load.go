@@ -33,6 +33,14 @@ type Problem struct {
 	// Models is nil unless each scenario has a model file.
 	Models *ModelFiles
 
+	// Paths is what `scenarios.independent` or `reduce` built the tree from, and otherwise nil.
+	Paths *scenario.Problem
+	// Sample is the problem as it was drawn, before any reduction, or nil.
+	Sample *scenario.Problem
+	// Reduction is nil until [Problem.Reduce], or without the key. Weights are those of its metric.
+	Reduction *scenario.Reduction
+	Weights   []float64
+
 	// stated is the problem before its late data were restated, and before any sample.
 	stated  *scenario.Problem
 	session intake.Session
@@ -59,11 +67,11 @@ func (p *Problem) warn(code warning.Code, message string) {
 func (p *Problem) assumed(message string) { p.warn(warning.AssumedReading, message) }
 
 // Read returns a config's problem, and tells warn of each liberty taken with it.
-// Among several processes, a table's data are those of this one alone.
+// Among several processes, a table's data are those of this one alone. The config's `reduce` is left to [Problem.Reduce].
 func Read(ctx context.Context, c *config.Config, among parallel.Communicator, warn func(string)) (*Problem, error) {
 	p := &Problem{Config: c, Warnings: []results.Warning{}, tell: warn}
-	// Any node may be drawn into this process's share of a sample, so then it keeps them all.
-	if p.session = (intake.Session{Among: among, Warn: p.warn}); c.Has("sample") {
+	// Any node may end up in this process's share of a tree that is built, so then it keeps them all.
+	if p.session = (intake.Session{Among: among, Warn: p.warn}); c.Has("sample") || c.Has("reduce") || c.Independent {
 		p.session.Among = parallel.Alone{}
 	}
 	var err error
@@ -79,6 +87,9 @@ func Read(ctx context.Context, c *config.Config, among parallel.Communicator, wa
 		return nil, err
 	}
 	p.Risk = c.Risk
+	if err := p.build(); err != nil {
+		return nil, err
+	}
 	return p, nil
 }
 

@@ -45,7 +45,8 @@ func (p *Problem) readModels(ctx context.Context, c *config.Config) error {
 	if err != nil {
 		return c.Locate("scenarios.models", err)
 	}
-	return p.restate(c)
+	p.restate(c)
+	return nil
 }
 
 // arrangeByFiles sets the stages, and returns the probabilities, as mpi-sppy's files give them.

@@ -9,7 +9,6 @@ import (
 	"github.com/phedge/phedge/internal/app/pattern"
 	"github.com/phedge/phedge/internal/base/private"
 	"github.com/phedge/phedge/internal/base/warning"
-	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/table"
 	"github.com/phedge/phedge/model"
 )
@@ -28,23 +27,16 @@ func (p *Problem) readTable(ctx context.Context, c *config.Config, m *model.Mode
 	if p.stated, err = table.Read(ctx, m, stages, labels, source); err != nil {
 		return c.Locate("scenarios", err)
 	}
-	return p.restate(c)
+	p.restate(c)
+	return nil
 }
 
 // restate turns the stated problem into the one to solve.
-func (p *Problem) restate(c *config.Config) (err error) {
+func (p *Problem) restate(c *config.Config) {
 	if caution := late.Caution(p.stated, p.session.Late); caution != "" {
 		p.warn(warning.LateData, cmp.Or(c.Models, c.Scenarios.File)+": "+caution)
 	}
-	if p.Problem = late.Restate(p.stated, p.session.Late); !c.Has("sample") {
-		return nil
-	}
-	// Copies of one child would pass for branches.
-	if err := p.warnOfForesight(parallel.Alone{}); err != nil {
-		return err
-	}
-	p.Problem, err = p.Sampled(c.Sample)
-	return c.Locate("sample", err)
+	p.Problem = late.Restate(p.stated, p.session.Late)
 }
 
 func assignStages(c *config.Config, m *model.Model) (stages []int, labels []int64, err error) {

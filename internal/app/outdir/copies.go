@@ -18,16 +18,16 @@ func CopyName(table, extension string) string {
 	return strings.TrimSuffix(table, filepath.Ext(table)) + extension
 }
 
-func copyNames(extensions ...string) (names []string) {
+func copyNames(extensions []string, further ...string) (names []string) {
 	for _, extension := range extensions {
-		for _, table := range []string{Decisions, Prices, History, Costs} {
+		for _, table := range append([]string{Decisions, Prices, History, Costs}, further...) {
 			names = append(names, CopyName(table, extension))
 		}
 	}
 	return names
 }
 
-var allCopies = copyNames(".csv", ".xlsx")
+var allCopies = copyNames([]string{".csv", ".xlsx"}, Reduction)
 
 // listedCopies returns the copies of the first of these folders that has a summary.
 func listedCopies(folders ...string) []string {
@@ -44,12 +44,13 @@ func listedCopies(folders ...string) []string {
 }
 
 // CheckCopies refuses to write copies with these extensions over files that no run wrote.
-func (f *Folder) CheckCopies(extensions []string) error {
+// further names the tables that the run has beyond those of every tree.
+func (f *Folder) CheckCopies(extensions []string, further ...string) error {
 	if len(extensions) == 0 {
 		return nil
 	}
 	listed := listedCopies(f.Path)
-	for _, name := range copyNames(extensions...) {
+	for _, name := range copyNames(extensions, further...) {
 		path := filepath.Join(f.Path, name)
 		if found, _ := exists(path); found && !slices.Contains(listed, name) {
 			return &fault.Input{File: path, Cause: "`tables` would replace this file, which is no result of the last run", Remedy: "move it, or choose another output folder"}

@@ -22,6 +22,7 @@ const (
 	History   = "history.parquet"
 	Costs     = "costs.parquet"
 	Tangents  = "tangents.parquet"
+	Reduction = "reduction.parquet"
 	Report    = "report.html"
 )
 

@@ -13,7 +13,7 @@ import (
 
 // resultFiles has the summary first: it leaves first and arrives last, so a
 // folder that has one holds the whole of one run.
-var resultFiles = []string{Summary, Report, Decisions, Prices, History, Costs, Tangents}
+var resultFiles = []string{Summary, Report, Decisions, Prices, History, Costs, Tangents, Reduction}
 
 // The folders in the work folder. A replacement goes in four steps:
 //

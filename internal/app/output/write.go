@@ -12,6 +12,7 @@ import (
 	"github.com/phedge/phedge/internal/app/report"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/io/results"
+	"github.com/phedge/phedge/scenario"
 )
 
 // Results is what a solve leaves in its output folder. Only rank 0's History is used.
@@ -21,7 +22,9 @@ type Results struct {
 	Formats []string
 	Summary *results.Summary
 	History []decomposition.Progress
-	plan    interface {
+	// reduction is nil unless the tree is a reduced one.
+	reduction *scenario.Reduction
+	plan      interface {
 		// share returns this process's rows of the tables, and what the report shows of all.
 		share(parallel.Communicator) ([]table, *report.Plan, error)
 	}
@@ -60,6 +63,9 @@ func (r *Results) Write(folder *outdir.Folder) (err error) {
 		if tables, shown, err = r.plan.share(cluster); err != nil {
 			return err
 		}
+	}
+	if r.reduction != nil {
+		tables = append(tables, rows[reductionRow]{outdir.Reduction, reductionRows(r.reduction, cluster.Rank())})
 	}
 	if err := parallel.OnFirst(cluster, func() error { return r.keepEarlierPlan(folder) }); err != nil {
 		return err

@@ -46,6 +46,8 @@ type Heading struct {
 	// Date is when the run ended.
 	Date time.Time
 	Risk scenario.Risk
+	// Origin is nil unless the tree was built from other scenarios.
+	Origin *Origin
 }
 
 // Write writes the report of a run. The plan is nil if the run found none.
@@ -73,6 +75,9 @@ func Write(w io.Writer, h Heading, s *results.Summary, history []decomposition.P
 		p.Sections = plan.blockSections(s, progress)
 	default:
 		p.Sections = plan.treeSections(s, h.Risk, progress)
+	}
+	if h.Origin != nil {
+		p.Sections = slices.Insert(p.Sections, len(p.Sections)-1, h.Origin.section())
 	}
 	for k := range p.Sections {
 		p.Sections[k].Tables = slices.DeleteFunc(p.Sections[k].Tables, func(t *table) bool { return t == nil })

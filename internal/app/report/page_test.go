@@ -8,8 +8,8 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/app/spread"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/spread"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/splitting"
 )

@@ -5,8 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/app/spread"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/spread"
 )
 
 // How much of a plan is shown. The page's size depends on these alone.

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/phedge/phedge/internal/app/spread"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/spread"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 )

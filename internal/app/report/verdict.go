@@ -40,7 +40,9 @@ func verdict(s *results.Summary) (sentence, class string) {
 		default:
 			plan += ", proven to be within " + percent(roundedUp(*s.Gap), 2) + " of the best possible"
 		}
-		if s.Sampled && s.Gap != nil {
+		if s.Reduction != nil && s.Gap != nil {
+			plan += " for the reduced tree"
+		} else if s.Sampled && s.Gap != nil {
 			plan += " for this sample"
 		}
 	}
@@ -98,6 +100,13 @@ func facts(s *results.Summary, risk scenario.Risk) []fact {
 	add(cvarName(risk)+", the mean of the worst "+percent(1-risk.Level, 6), s.CVaR, 8)
 	add("Perfect information (EVPI)", s.EVPI, 6)
 	add("Stochastic solution (VSS)", s.VSS, 6)
+	if r := s.Reduction; r != nil {
+		add("On all "+counted(r.From, "scenario"), r.FullObjective, 8)
+	}
+	if c := s.Confidence; c != nil {
+		add("Lower confidence limit", c.Lower, 6)
+		add("Upper confidence limit", c.Upper, 6)
+	}
 	add("Largest violation", s.MaxViolation, 2)
 	return all
 }

@@ -32,6 +32,7 @@ const (
 	claimScenarios  Claim = "scenarios"
 	claimBlocks     Claim = "blocks"
 	claimSampled    Claim = "sampled"
+	claimReduction  Claim = "reduction"
 	claimObjective  Claim = "objective"
 	claimLower      Claim = "lower_bound"
 	claimUpper      Claim = "upper_bound"

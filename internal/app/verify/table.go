@@ -27,6 +27,7 @@ const (
 	nameColumn
 	valueColumn
 	tailColumn
+	numberColumn
 	columnCount
 )
 

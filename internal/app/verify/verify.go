@@ -26,6 +26,9 @@ type Problem struct {
 	// Blocks is nil unless this is a block problem.
 	Blocks  *Blocks
 	Sampled bool
+	// Reduce, unless it is nil, returns the problem that was solved, given the node that stands for
+	// each of this one's and how many were added. It refuses what the config cannot have led to.
+	Reduce func(kept []int, added int) (*scenario.Problem, error)
 }
 
 // Blocks lists the variables and rows of each block. All other rows are linking.
@@ -54,8 +57,8 @@ func Read(folder string) (*results.Summary, error) {
 // Check tests a summary against the problem and the tables in the folder. A claim
 // that fails is in the report; an error means that a file could not be read.
 func Check(p Problem, s *results.Summary, folder string, t Tolerances) (*Report, error) {
-	c := &checker{form: newForm(p), summary: s, folder: folder, tolerances: t, report: &Report{Failures: []Failure{}}}
-	if err := c.run(); err != nil {
+	c := &checker{summary: s, folder: folder, tolerances: t, report: &Report{Failures: []Failure{}}}
+	if err := c.run(p); err != nil {
 		return nil, err
 	}
 	c.report.Verified = len(c.report.Failures) == 0
@@ -73,8 +76,11 @@ type checker struct {
 	nodeNames []*index
 }
 
-func (c *checker) run() error {
-	if !c.checkKind() {
+func (c *checker) run(p Problem) (err error) {
+	if p.Problem, err = c.reduced(p); p.Problem == nil {
+		return err
+	}
+	if c.form = newForm(p); !c.checkKind() {
 		return nil
 	}
 	x, err := c.readDecisions()
@@ -109,6 +115,12 @@ func (c *checker) run() error {
 	c.checkBound(plan, prove(c.form, proof))
 	if c.summary.EVPI != nil || c.summary.VSS != nil {
 		c.note("EVPI and VSS rest on further solves, and are not checked.")
+	}
+	if c.summary.Reduction != nil {
+		c.note("The reduction's distance and full objective rest on further solves, and are not checked.")
+	}
+	if c.summary.Confidence != nil {
+		c.note("The confidence limits rest on further solves, and are not checked.")
 	}
 	return nil
 }

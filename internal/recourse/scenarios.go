@@ -1,4 +1,4 @@
-package analysis
+package recourse
 
 import (
 	"context"
@@ -6,9 +6,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/decomposition"
-	"github.com/phedge/phedge/internal/app/spread"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/parallel/spread"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/external"
 	"github.com/phedge/phedge/internal/solver/mip"
@@ -81,31 +80,37 @@ type seer struct {
 	values  []float64
 }
 
-// solverOf returns the chosen solver of a model, which has a matrix of its own.
-func solverOf(m *model.Model, choice decomposition.Solver) (solver.Solver, error) {
+// Solver is one of package decomposition's.
+type Solver struct {
+	Kind solver.Kind
+	// Name is the one in a config, which may be a program's.
+	Name string
+}
+
+// SolverOf returns the chosen solver of a model, which has a matrix of its own.
+func SolverOf(m *model.Model, choice Solver) (solver.Solver, error) {
 	core := qp.FromModel(m)
 	if core.A.Value = slices.Clone(core.A.Value); m.Integers() == 0 {
-		return solver.New(core, solver.KindOf(int(choice))), nil
+		return solver.New(core, choice.Kind), nil
 	}
 	s := mip.New(core, mip.Integers(m))
 	s.Settings = mip.Settings{RelativeGap: scenarioGap, Offset: m.Sense.Sign() * m.Constant}
 	var err error
-	s.Engine, err = external.For(choice.String(), m)
+	s.Engine, err = external.For(choice.Name, m)
 	return s, err
 }
 
 // scenarioGap is the gap to which one scenario with integer variables is solved.
 const scenarioGap = 1e-6
 
-func newSeer(p *scenario.Problem, choice decomposition.Solver) (_ *seer, err error) {
+func newSeer(p *scenario.Problem, choice Solver) (_ *seer, err error) {
 	s := &seer{realisation: newRealisation(p), problem: p, values: make([]float64, len(p.Places))}
-	s.solver, err = solverOf(s.model, choice)
+	s.solver, err = SolverOf(s.model, choice)
 	return s, err
 }
 
-// optimum returns a scenario's optimum in the model's sense: NaN if it is
-// infeasible, and an infinity if it is unbounded.
-func (s *seer) optimum(ctx context.Context, leaf int) (float64, error) {
+// solve returns a scenario's answer, which is valid until the next.
+func (s *seer) solve(ctx context.Context, leaf int) *qp.Solution {
 	m, sign := s.model, s.model.Sense.Sign()
 	s.problem.Values(s.values, leaf)
 	s.put(s.values)
@@ -122,7 +127,14 @@ func (s *seer) optimum(ctx context.Context, leaf int) (float64, error) {
 			s.solver.SetBounds(place.Variable, m.Variables[place.Variable].Lower, m.Variables[place.Variable].Upper)
 		}
 	}
-	switch answer := s.solver.Solve(ctx); {
+	return s.solver.Solve(ctx)
+}
+
+// optimum returns a scenario's optimum in the model's sense: NaN if it is
+// infeasible, and an infinity if it is unbounded.
+func (s *seer) optimum(ctx context.Context, leaf int) (float64, error) {
+	m, sign := s.model, s.model.Sense.Sign()
+	switch answer := s.solve(ctx, leaf); {
 	case answer.Status == qp.Optimal:
 		return m.Constant + sign*answer.Objective, nil
 	case answer.Status == qp.Infeasible:
@@ -135,11 +147,11 @@ func (s *seer) optimum(ctx context.Context, leaf int) (float64, error) {
 	return 0, fmt.Errorf("both solvers broke down on scenario %s", s.problem.Tree.Name(leaf))
 }
 
-// solveEach sets optima[k] to the optimum of the scenario that ends in leaf
+// SolveEach sets optima[k] to the optimum of the scenario that ends in leaf
 // first+k, wherever it is NaN. Chunks are fixed and start cold, so that the
 // number of workers does not show in the result.
-func solveEach(ctx context.Context, p *scenario.Problem, choice decomposition.Solver, workers *parallel.Workers, first int, optima []float64) error {
-	size := min(max(len(optima)/32, 16), 4096)
+func SolveEach(ctx context.Context, p *scenario.Problem, choice Solver, workers *parallel.Workers, first int, optima []float64) error {
+	size := chunkSize(len(optima))
 	seers := make([]*seer, workers.Count())
 	return workers.Each(ctx, (len(optima)+size-1)/size, func(ctx context.Context, worker, chunk int) (err error) {
 		own := optima[chunk*size : min((chunk+1)*size, len(optima))]
@@ -161,11 +173,14 @@ func solveEach(ctx context.Context, p *scenario.Problem, choice decomposition.So
 	})
 }
 
-func unknown(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
+func chunkSize(scenarios int) int { return min(max(scenarios/32, 16), 4096) }
 
-// distributionOf returns the distribution of the finite costs among those of
+// Unknown returns so many NaNs.
+func Unknown(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
+
+// DistributionOf returns the distribution of the finite costs among those of
 // the leaves from first on.
-func distributionOf(tree *scenario.Tree, cluster parallel.Communicator, first int, costs []float64) (*spread.Distribution, error) {
+func DistributionOf(tree *scenario.Tree, cluster parallel.Communicator, first int, costs []float64) (*spread.Distribution, error) {
 	outcomes := make([]spread.Outcome, 0, len(costs))
 	for k, cost := range costs {
 		if probability := tree.Probability(first + k); probability > 0 && !math.IsNaN(cost) && !math.IsInf(cost, 0) {
@@ -175,8 +190,8 @@ func distributionOf(tree *scenario.Tree, cluster parallel.Communicator, first in
 	return spread.New(cluster, outcomes)
 }
 
-// measure returns the problem's objective for costs of that distribution, and their CVaR.
-func measure(p *scenario.Problem, d *spread.Distribution) (objective, cvar float64, err error) {
+// Measure returns the problem's objective for costs of that distribution, and their CVaR.
+func Measure(p *scenario.Problem, d *spread.Distribution) (objective, cvar float64, err error) {
 	cvar, err = d.TailMean(p.Risk.Level, p.Model.Sense.Sign())
 	return d.Mean + p.Risk.Weight*(cvar-d.Mean), cvar, err
 }

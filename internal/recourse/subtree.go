@@ -1,4 +1,4 @@
-package analysis
+package recourse
 
 import (
 	"github.com/phedge/phedge/internal/parallel"
@@ -17,8 +17,8 @@ func below(tree *scenario.Tree, child int) []parallel.Span {
 	return spans
 }
 
-// leavesBelow returns the scenarios that pass through a child of the root.
-func leavesBelow(tree *scenario.Tree, child int) parallel.Span {
+// LeavesBelow returns the scenarios that pass through a child of the root.
+func LeavesBelow(tree *scenario.Tree, child int) parallel.Span {
 	first, last := child, child
 	for range tree.Stages() - 2 {
 		first, _ = tree.Children(first)

@@ -1,24 +1,21 @@
-package analysis
+package recourse
 
 import (
-	"context"
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
-	"github.com/phedge/phedge/splitting"
 )
 
-// leastSlack is the violation, relative to 1 + the size of a row's terms, that
+// LeastSlack is the violation, relative to 1 + the size of a row's terms, that
 // is put down to a plan's rounding rather than to the plan.
-const leastSlack = 1e-7
+const LeastSlack = 1e-7
 
-// meanModel returns the model with each place at its mean over the scenarios.
+// MeanModel returns the model with each place at its mean over the scenarios.
 // Every process must call it.
-func meanModel(p *scenario.Problem, cluster parallel.Communicator) (*model.Model, error) {
+func MeanModel(p *scenario.Problem, cluster parallel.Communicator) (*model.Model, error) {
 	// Averaging the departures from the root's data keeps a number that no
 	// scenario changes exactly as it is.
 	root, values, mean := make([]float64, len(p.Places)), make([]float64, len(p.Places)), make([]float64, len(p.Places))
@@ -28,7 +25,7 @@ func meanModel(p *scenario.Problem, cluster parallel.Communicator) (*model.Model
 			root[k] = 0
 		}
 	}
-	leaves := ownLeaves(p.Tree, cluster)
+	leaves := OwnLeaves(p.Tree, cluster)
 	for leaf := leaves.First; leaf < leaves.End; leaf++ {
 		if probability := p.Tree.Probability(leaf); probability > 0 {
 			p.Values(values, leaf)
@@ -46,16 +43,16 @@ func meanModel(p *scenario.Problem, cluster parallel.Communicator) (*model.Model
 	return r.model, err
 }
 
-// ownLeaves returns this process's leaves. A lone root is rank 0's.
-func ownLeaves(tree *scenario.Tree, cluster parallel.Communicator) parallel.Span {
+// OwnLeaves returns this process's leaves. A lone root is rank 0's.
+func OwnLeaves(tree *scenario.Tree, cluster parallel.Communicator) parallel.Span {
 	if tree.Stages() == 1 && cluster.Rank() > 0 {
 		return parallel.Span{}
 	}
 	return parallel.ShareOf(tree, cluster.Rank(), cluster.Size()).Nodes[tree.Stages()-1]
 }
 
-// pinned is a problem with its first stage fixed at a plan.
-type pinned struct {
+// Pinned is a problem with its first stage fixed at a plan.
+type Pinned struct {
 	problem *scenario.Problem
 	layout  scenario.Layout
 	// mean is the mean model, whose first stage is the true one.
@@ -66,8 +63,9 @@ type pinned struct {
 	activity, size []float64
 }
 
-func pin(p *scenario.Problem, mean *model.Model, plan []float64) *pinned {
-	f := &pinned{problem: p, layout: p.Layout(), mean: mean, plan: plan, activity: make([]float64, len(mean.Rows)), size: make([]float64, len(mean.Rows))}
+// Pin fixes the first stage of a problem, with that mean model, at a plan.
+func Pin(p *scenario.Problem, mean *model.Model, plan []float64) *Pinned {
+	f := &Pinned{problem: p, layout: p.Layout(), mean: mean, plan: plan, activity: make([]float64, len(mean.Rows)), size: make([]float64, len(mean.Rows))}
 	for _, j := range f.layout.Variables[0] {
 		rows, values := mean.Matrix.Column(j)
 		for k, i := range rows {
@@ -80,7 +78,7 @@ func pin(p *scenario.Problem, mean *model.Model, plan []float64) *pinned {
 
 // broken names a bound or row of the first stage that the plan misses by more
 // than the slack, if there is one.
-func (f *pinned) broken(slack float64) string {
+func (f *Pinned) broken(slack float64) string {
 	for _, j := range f.layout.Variables[0] {
 		if v, x := f.mean.Variables[j], f.plan[j]; max(v.Lower-x, x-v.Upper) > slack*(1+math.Abs(x)) {
 			return "the bounds of " + v.Name
@@ -96,10 +94,10 @@ func (f *pinned) broken(slack float64) string {
 	return ""
 }
 
-// recourse returns the problem of the later stages. The first stage's own rows
+// Recourse returns the problem of the later stages. The first stage's own rows
 // and bounds are lifted, and the later rows in which the plan takes part are
 // widened by the slack.
-func (f *pinned) recourse(slack float64) *scenario.Problem {
+func (f *Pinned) Recourse(slack float64) *scenario.Problem {
 	p, m := *f.problem, *f.problem.Model
 	m.Variables, m.Rows = slices.Clone(m.Variables), slices.Clone(m.Rows)
 	for _, j := range f.layout.Variables[0] {
@@ -161,14 +159,4 @@ func (d shiftedData) Changes(node int, buf []scenario.Change) []scenario.Change 
 		}
 	}
 	return buf[:kept]
-}
-
-// solveRecourse solves the exact problem, and the widened one if that gives no
-// plan: a plan on the edge of feasibility may lie a rounding error outside it.
-func solveRecourse(ctx context.Context, exact, widened *scenario.Problem, s decomposition.Settings) (*decomposition.TreeResult, error) {
-	r, err := decomposition.SolveTree(ctx, exact, s)
-	if err == nil && (r.Status == splitting.Infeasible || r.Status == splitting.NumericalError) {
-		return decomposition.SolveTree(ctx, widened, s)
-	}
-	return r, err
 }
