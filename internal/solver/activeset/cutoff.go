@@ -27,7 +27,7 @@ func (w *watch) due(pivots int) bool {
 }
 
 // SolveBelow is SolveWithin, but may also stop once the optimum is proved to be at
-// least the cutoff. The answer's Bound then says so.
+// least the cutoff. The answer's Bound then says so, and its RowDual has the prices.
 func (m *Method) SolveBelow(ctx context.Context, cutoff float64, work int64) *qp.Solution {
 	if !m.current.started || m.Curved() {
 		return m.SolveWithin(ctx, work)
@@ -44,6 +44,9 @@ func (m *Method) SolveBelow(ctx context.Context, cutoff float64, work int64) *qp
 	m.report(status)
 	if status == qp.Stopped {
 		m.answer.Bound = m.watch.bound
+		for i := 0; i < m.rows && m.watch.bound >= cutoff; i++ {
+			m.answer.RowDual[i] = -m.reduced[m.n+i] / m.scale[m.n+i]
+		}
 	}
 	return &m.answer
 }

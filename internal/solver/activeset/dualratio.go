@@ -2,6 +2,7 @@ package activeset
 
 import (
 	"math"
+	"slices"
 
 	"github.com/phedge/phedge/internal/linalg/lu"
 )
@@ -19,6 +20,9 @@ type breakpoint struct {
 func (m *Method) dualRatio(sign, slope float64) (entering int32, pivot float64) {
 	tolerance := m.run.dualTolerance / 2
 	points := m.collectBreakpoints(sign, tolerance)
+	if len(points) > manyBreakpoints {
+		points = m.nearBreakpoints(points, slope, tolerance)
+	}
 	m.flips = m.flips[:0]
 	best, flipsBefore := breakpoint{variable: -1}, 0
 	for len(points) > 0 {
@@ -58,6 +62,36 @@ func (m *Method) dualRatio(sign, slope float64) (entering int32, pivot float64) 
 	}
 	m.flips = m.flips[:flipsBefore]
 	return best.variable, math.Copysign(best.rate, m.product(&m.row, best.variable))
+}
+
+// From manyBreakpoints on, it pays to set aside those that cannot be reached.
+const manyBreakpoints = 200
+
+// nearBreakpoints returns those up to a step at which the slope is used up, in their order.
+// The step grows from the first breakpoint's by leaps, so this takes few passes.
+func (m *Method) nearBreakpoints(points []breakpoint, slope, tolerance float64) []breakpoint {
+	const leap = 8
+	limit := math.Inf(1)
+	for _, b := range points {
+		if b.room+tolerance < limit*b.rate {
+			limit = (b.room + tolerance) / b.rate
+		}
+	}
+	for !math.IsInf(limit, 1) {
+		reach, left := leap*limit, slope
+		limit = math.Inf(1)
+		for _, b := range points {
+			if b.room <= reach*b.rate {
+				left -= b.rate * m.span(b.variable)
+			} else if b.room < limit*b.rate {
+				limit = b.room / b.rate
+			}
+		}
+		if m.work += int64(2 * len(points)); left <= 0 {
+			return slices.DeleteFunc(points, func(b breakpoint) bool { return b.room > reach*b.rate })
+		}
+	}
+	return points
 }
 
 // span returns how far variable j moves in a flip.

@@ -23,6 +23,8 @@ const (
 	tiny = 1e-4
 	// failureWeight is what a column's share of infeasible children counts for beside its gains.
 	failureWeight = 0.01
+	// heatWeight is the same for its share of recent conflicts.
+	heatWeight = 0.05
 )
 
 // pseudocost is what branching on a column has done, downwards and upwards.
@@ -125,11 +127,12 @@ func (b *branching) gains(j int32, v float64) (down, up float64) {
 	return f * rate(&b.costs[j][0]), (1 - f) * rate(&b.costs[j][1])
 }
 
-// score is the product of the gains. A column whose children are often infeasible
-// wins among those that hardly move the objective.
-func (b *branching) score(j int32, down, up float64) float64 {
-	mean, c := b.mean(), &b.costs[j]
-	failing := func(o *observations) float64 { return failureWeight * float64(o.failures/(o.failures+o.count+1)) }
+// score is the product of the gains. A column whose children are often infeasible,
+// or that is often in conflicts, wins among those that hardly move the objective.
+func (s *search) score(j int32, down, up float64) float64 {
+	b := &s.branching
+	mean, c, heat := b.mean(), &b.costs[j], heatWeight*s.domain.Heat(j)
+	failing := func(o *observations) float64 { return heat + failureWeight*float64(o.failures/(o.failures+o.count+1)) }
 	return (max(down/mean, tiny) + failing(&c[0])) * (max(up/mean, tiny) + failing(&c[1]))
 }
 
@@ -148,7 +151,7 @@ func (s *search) chooseBranch(n *node) (int32, outcome) {
 	b.candidates = b.candidates[:0]
 	for _, j := range s.fractional {
 		down, up := b.gains(j, s.x[j])
-		c, costs := candidate{j, b.score(j, down, up)}, &b.costs[j]
+		c, costs := candidate{j, s.score(j, down, up)}, &b.costs[j]
 		if min(costs[0].count+costs[0].failures, costs[1].count+costs[1].failures) < trusted {
 			b.candidates = append(b.candidates, c)
 		} else if c.score > best.score {
@@ -183,7 +186,7 @@ func (s *search) chooseBranch(n *node) (int32, outcome) {
 				return j, s.deduce(n, change.Opposite())
 			}
 		}
-		if c.score, vain = b.score(j, gains[0], gains[1]), vain+1; c.score > best.score {
+		if c.score, vain = s.score(j, gains[0], gains[1]), vain+1; c.score > best.score {
 			best, vain = c, 0
 		}
 	}
@@ -194,7 +197,7 @@ func (s *search) chooseBranch(n *node) (int32, outcome) {
 func (s *search) try(c domain.Change) (gain float64, hopeless bool) {
 	d, method := &s.domain, s.lp.method
 	mark, cutoff := d.Mark(), s.cutoff()
-	if !d.Tighten(c) || !d.Propagate() {
+	if !d.Tighten(c) || !s.propagate() {
 		d.Undo(mark)
 		s.branching.fail(c)
 		return 0, true

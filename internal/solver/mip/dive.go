@@ -82,6 +82,7 @@ func (s *search) dive(rule diveRule) {
 		solve := func() bool {
 			answer := s.solveRelaxation(last - s.spent())
 			if answer.Status != qp.Optimal || answer.Bound >= s.cutoff() {
+				s.learn(answer)
 				return false
 			}
 			copy(x, answer.X)

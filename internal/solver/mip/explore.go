@@ -35,7 +35,7 @@ func (s *search) explore() float64 {
 				t.reset()
 				break
 			}
-			if s.wantsRestart = s.worthRestarting(); s.wantsRestart {
+			if s.wantsRestart = s.worthRestarting(treeRestart); s.wantsRestart {
 				return s.bound()
 			}
 		}
@@ -133,12 +133,13 @@ func (s *search) process(n *node, fresh bool) (child *node, open bool) {
 
 // evaluate solves the node's relaxation. It carries on only with a fractional point.
 func (s *search) evaluate(n *node) outcome {
-	if !s.domain.Propagate() {
+	if !s.propagate() {
 		return closed
 	}
 	answer := s.solveRelaxation(s.left())
 	if answer.Status == qp.Infeasible {
 		s.branching.noteInfeasible(n)
+		s.learn(answer)
 		return closed
 	}
 	if answer.Bound > math.Inf(-1) {
@@ -151,6 +152,7 @@ func (s *search) evaluate(n *node) outcome {
 	switch {
 	case n.bound >= s.cutoff():
 		s.giveUp(n.bound)
+		s.learn(answer)
 		return closed
 	case answer.Status == qp.Stopped && s.halted():
 		return interrupted
@@ -266,13 +268,19 @@ func (s *search) improve(n *node, w *nodeWork) outcome {
 	if result := s.fixByCosts(n); result != carryOn {
 		return result
 	}
-	if s.separate(n, w) {
+	if n.decision == nil && w.rounds.count > 0 && !w.rounds.over {
+		if s.keepBounds(); s.worthRestarting(earlyRestart) {
+			s.wantsRestart = true
+			return interrupted
+		}
+	}
+	if s.separate(n, w) || n.bound >= s.cutoff() {
 		return again
 	}
 	if !w.searched {
 		found, lazy := s.run.found, len(s.run.lazy)
 		w.searched = true
-		if s.lookForSolutions(n, w.fresh); s.run.found != found || len(s.run.lazy) > lazy {
+		if s.lookForSolutions(n, w.fresh); s.run.found != found || len(s.run.lazy) > lazy || n.bound >= s.cutoff() {
 			return again
 		}
 	}
@@ -282,7 +290,7 @@ func (s *search) improve(n *node, w *nodeWork) outcome {
 	if n.decision == nil {
 		s.keepBounds()
 		s.root.basis, s.rootWork = s.lp.save(), s.spent()
-		if s.wantsRestart = s.worthRestarting(); s.wantsRestart {
+		if s.wantsRestart = s.worthRestarting(rootRestart); s.wantsRestart {
 			return interrupted
 		}
 	}

@@ -11,6 +11,8 @@ const (
 	// A search restarts when rootRestart of its integer columns are fixed at the root,
 	// or treeRestart while its tree has taken less than youngTree times the root's work.
 	rootRestart, treeRestart, youngTree = 0.15, 0.3, 10
+	// With earlyRestart of them fixed, it does not wait for the last round of cuts.
+	earlyRestart = 0.6
 )
 
 // rootPrices is the last optimum of the root, which fixes more as the incumbent improves.
@@ -50,7 +52,7 @@ func (s *search) tightenByCosts(objective float64, x, reducedCost []float64) (fe
 			return false
 		}
 	}
-	return d.Propagate()
+	return s.propagate()
 }
 
 // fixByCosts is reduced-cost fixing at the present node.
@@ -86,23 +88,21 @@ func (s *search) fixByRoot() bool {
 
 // keepBounds takes the integer bounds of the domain, at the root, as those of the tree.
 func (s *search) keepBounds() {
+	s.domain.Root()
 	for _, j := range s.integers {
 		s.lower[j], s.upper[j] = s.domain.Lower[j], s.domain.Upper[j]
 	}
 }
 
-func (s *search) worthRestarting() bool {
-	if s.restarts <= 0 || s.spent() > youngTree*s.rootWork {
+func (s *search) worthRestarting(share float64) bool {
+	if s.restarts <= 0 || s.rootWork > 0 && s.spent() > youngTree*s.rootWork {
 		return false
 	}
-	fixed, share := 0, rootRestart
+	fixed := 0
 	for _, j := range s.integers {
 		if s.lower[j] == s.upper[j] {
 			fixed++
 		}
-	}
-	if s.solved > 1 {
-		share = treeRestart
 	}
 	return float64(fixed) > share*float64(len(s.integers))
 }

@@ -18,7 +18,7 @@ type heuristics struct {
 	work             int64
 	calls, successes int64
 	// resized tells, for each neighbourhood, how often it has grown more than shrunk.
-	resized [2]int
+	resized [core + 1]int
 }
 
 // lookForSolutions runs the heuristics that are due at a node. It leaves the
@@ -41,8 +41,12 @@ func (s *search) lookForSolutions(n *node, fresh bool) {
 		return
 	}
 	switch turn := h.calls % 4; {
+	case turn%2 == 0 && s.main && s.run.x == nil:
+		s.backjump(n, min(s.diveBudget()+before/8, s.left()))
 	case turn == 1 && s.levels > 0 && s.run.x != nil:
 		s.searchNeighbourhood(rins)
+	case h.calls%8 == 7 && s.main && s.wide():
+		s.searchNeighbourhood(core)
 	case turn == 3 && s.levels > 0:
 		s.searchNeighbourhood(rens)
 	default:
@@ -68,6 +72,9 @@ func (s *search) lookAtRoot(n *node) {
 		if open() && (k == 0 || s.main && (r.x == nil || !restarted && r.best-n.bound > wideGap*math.Abs(r.best))) {
 			s.dive(rule)
 		}
+	}
+	if r.x == nil && s.main && open() {
+		s.backjump(n, 4 * s.diveBudget())
 	}
 	if r.x == nil && s.main && open() {
 		s.pump()

@@ -19,6 +19,9 @@ const (
 	// The next one is larger by the factor growth if this one was searched in vain, and
 	// smaller if it could not be finished.
 	growth = 1.5
+	// A core has coreFactor open columns for each fractional one, and leastCore more. It is
+	// worth a search if that leaves out all but one in coreParts.
+	coreFactor, leastCore, coreParts = 10, 100, 5
 )
 
 // neighbourhood is a smaller program around the node's point.
@@ -30,6 +33,8 @@ const (
 	rens neighbourhood = iota
 	// rins fixes those that agree with the incumbent (Danna, Rothberg and Le Pape).
 	rins
+	// core is rens with many more columns left open: those of least reduced cost.
+	core
 )
 
 // fixing is a value that a neighbourhood may give a column.
@@ -55,6 +60,24 @@ func (s *search) searchNeighbourhood(kind neighbourhood) {
 	}
 }
 
+// wide tells whether the next core is worth a search.
+func (s *search) wide() bool {
+	size := math.Pow(growth, float64(s.heuristics.resized[core])) * float64(coreFactor*len(s.fractional)+leastCore)
+	return s.levels > 0 && coreParts*size < float64(len(s.integers))
+}
+
+// searchCores searches ever larger cores of a wide program, until one has a solution.
+func (s *search) searchCores() {
+	const steps = 3 // of growth at a time
+	resized := &s.heuristics.resized[core]
+	for found := s.run.found; s.run.found == found && s.wide() && !s.halted(); *resized += steps - 1 {
+		before := *resized
+		if s.searchNeighbourhood(core); *resized <= before {
+			return
+		}
+	}
+}
+
 // confine fixes columns of p: first those nearest to their values, and of these the
 // dearest to move. It leaves size times as many as the textbook neighbourhood, and
 // passes over values that propagation rules out.
@@ -77,6 +100,9 @@ func (s *search) confine(p *program.Program, kind neighbourhood, size float64) {
 		fixings = append(fixings, f)
 	}
 	slices.SortStableFunc(fixings, func(a, b fixing) int { return cmp.Compare(a.distance, b.distance) })
+	if kind == core {
+		differing = coreFactor*differing + leastCore
+	}
 	fixed := len(fixings) - int(min(size*float64(differing), min(size, 1)*mostFree*float64(len(fixings))))
 	var d domain.Domain
 	p.Index()

@@ -75,7 +75,7 @@ func (s *search) tryFixing(j int32, v float64) bool {
 func (s *search) tryChanges(changes ...domain.Change) bool {
 	d := &s.domain
 	mark := d.Mark()
-	if !slices.ContainsFunc(changes, func(c domain.Change) bool { return !d.Tighten(c) }) && d.Propagate() {
+	if !slices.ContainsFunc(changes, func(c domain.Change) bool { return !d.Tighten(c) }) && s.propagate() {
 		return true
 	}
 	d.Undo(mark)

@@ -58,6 +58,7 @@ type search struct {
 	separator    *cuts.Separator
 	tree         tree
 	branching    branching
+	learner      learner
 	tally
 	lazyImport
 
@@ -164,7 +165,9 @@ func (s *search) begin(r *run, p *program.Program, parent *search, reduction *re
 		s.step = program.Divisor(p.Cost)
 	}
 	s.downLocks, s.upLocks = nil, nil
-	s.domain.Reset(p)
+	if s.domain.Reset(p); s.learns() {
+		s.domain.StartLearning()
+	}
 	s.lower, s.upper = append(s.lower[:0], p.Lower...), append(s.upper[:0], p.Upper...)
 	s.lp.reset(p)
 	s.tree.reset()

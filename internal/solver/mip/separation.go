@@ -17,7 +17,7 @@ const (
 	// Their nonzeros are at most baseEntries, and half as many as the program has.
 	baseEntries = 2000
 	// Each kind of cut may take roundWork in a round, and roundPerEntry for each of the
-	// program's numbers.
+	// program's numbers, as far as the relaxation took as much.
 	roundWork, roundPerEntry = 1_000_000, 150
 	// longRoot is the work after which a dive no longer waits for the last round, lest a
 	// limit find the search without a fair solution.
@@ -36,6 +36,8 @@ type cutRounds struct {
 	last          float64
 	// dived is the search's work at the last dive between rounds.
 	dived int64
+	// ended is that at the end of the last round, and solving what the relaxation has taken since.
+	ended, solving int64
 	over  bool
 }
 
@@ -49,7 +51,7 @@ func (s *search) separate(n *node, w *nodeWork) bool {
 		c.over = true
 		return w.fresh && s.separateInTree()
 	}
-	if c.count == 0 {
+	if c.solving = s.spent() - c.ended; c.count == 0 {
 		s.uncut = min(s.uncut, s.objective)
 	} else if s.objective-c.last > stallShare*(s.objective-s.uncut)+leastGap*math.Abs(s.uncut) {
 		c.stalls = 0
@@ -59,13 +61,21 @@ func (s *search) separate(n *node, w *nodeWork) bool {
 	if c.count == 0 && s.run.x == nil {
 		s.roundAndPropagate()
 	}
+	if c.count == 0 && s.main {
+		s.keepBounds()
+		s.searchCores()
+	}
 	if s.main && s.parent == nil && s.spent() > longRoot+4*c.dived {
-		s.dive(diveRules[c.count%len(diveRules)])
+		if s.dive(diveRules[c.count%len(diveRules)]); s.run.x == nil {
+			s.backjump(n, s.diveBudget())
+		}
 		c.dived = s.spent()
 	}
 	if c.count, c.last = c.count+1, s.objective; c.stalls < maxStalls && c.count <= s.cutRounds {
 		s.keepBounds()
-		if s.generate(); s.addCuts(rootAge, 1) {
+		s.generate(c.solving)
+		if added := s.addCuts(rootAge, 1); added {
+			c.ended = s.spent()
 			return true
 		}
 	}
@@ -83,7 +93,7 @@ func (s *search) separateInTree() bool {
 		return false
 	}
 	if 2*s.cutWork < allowed {
-		s.generate()
+		s.generate(allowed - s.cutWork)
 	}
 	added := s.addCuts(cutAge, 10)
 	s.cutWork += s.spent() - before
@@ -101,12 +111,12 @@ func (s *search) addCuts(age, parts int) bool {
 	return len(chosen) > 0
 }
 
-// generate fills the pool with cuts against the node's point.
-func (s *search) generate() {
+// generate fills the pool with cuts against the node's point, in proportion to some other work.
+func (s *search) generate(beside int64) {
 	if s.separator == nil {
 		s.separator = cuts.NewSeparator(s.p, s.reduction.Implications, &s.pool)
 	}
-	budget := min(roundWork+roundPerEntry*s.p.Size(), s.run.Work-s.run.work)
+	budget := min(roundWork+min(roundPerEntry*s.p.Size(), beside), s.run.Work-s.run.work)
 	separator := s.separator
 	separator.Begin(s.x, s.lower, s.upper, s.lp.cuts)
 	separator.ImpliedBounds()

@@ -3,7 +3,8 @@
 //
 // A search presolves (package reduce), strengthens the root with cuts (package cuts),
 // looks for solutions by rounding, diving and neighbourhood searches, and then branches,
-// propagating bounds at each node (package domain). Every incumbent is checked against
+// propagating bounds at each node and learning from conflicts (package domain). Parts
+// that share no row are searched one by one. Every incumbent is checked against
 // the problem as stated. All decisions rest on counted work, so results repeat to the bit.
 package mip
 

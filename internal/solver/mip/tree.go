@@ -214,7 +214,7 @@ func (s *search) activate(d *decision) bool {
 	for k := len(t.chain) - 1; k >= 0; k-- {
 		d = t.chain[k]
 		t.path = append(t.path, applied{d, s.domain.Mark()})
-		if !s.domain.Tighten(d.change) || !s.domain.Propagate() {
+		if !s.domain.Tighten(d.change) || !s.propagate() {
 			s.ascend(len(t.path) - 1)
 			return false
 		}

@@ -64,7 +64,9 @@ func (k *knapsack) findCover(margin float64) []int32 {
 			order = append(order, int32(at))
 		}
 	}
-	k.order = order
+	if k.order = order; len(order) > longCut {
+		return nil
+	}
 	slices.SortFunc(order, func(a, b int32) int {
 		s, t := &terms[a], &terms[b]
 		return cmp.Or(cmp.Compare((1-s.z)*t.a, (1-t.z)*s.a), cmp.Compare(t.a, s.a), cmp.Compare(a, b))

@@ -37,6 +37,8 @@ type Domain struct {
 	// moved lists the integer columns that changed since Moved was last called.
 	moved   []int32
 	isMoved []bool
+	history
+	nogoods
 }
 
 // activity is the range of a row's value. It is updated, so it drifts, and only
@@ -53,6 +55,7 @@ type activity struct {
 // Reset gives the domain p's bounds, and all rows to Propagate.
 func (d *Domain) Reset(p *program.Program) {
 	d.p, d.trail, d.queue, d.moved = p, d.trail[:0], d.queue[:0], d.moved[:0]
+	d.history, d.nogoods = history{}, nogoods{}
 	d.Lower, d.Upper = append(d.Lower[:0], p.Lower...), append(d.Upper[:0], p.Upper...)
 	d.rows, d.isMoved = lu.Sized(d.rows, len(p.RowLower)), lu.Zeros(d.isMoved, len(p.Cost))
 	for i := range int32(len(d.rows)) {
@@ -102,6 +105,9 @@ func (d *Domain) Tighten(c Change) bool {
 		return true
 	} else if c.Value > d.Upper[j] {
 		return false
+	}
+	if d.learning {
+		d.record(c)
 	}
 	d.trail = append(d.trail, Change{j, c.Upper, old})
 	d.set(c, true)
@@ -163,6 +169,9 @@ func (d *Domain) Undo(mark int) {
 	d.dropQueue(0)
 	for k := len(d.trail) - 1; k >= mark; k-- {
 		d.set(d.trail[k], false)
+	}
+	if d.learning {
+		d.forget(mark)
 	}
 	d.trail = d.trail[:mark]
 }

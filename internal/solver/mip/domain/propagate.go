@@ -19,22 +19,23 @@ const (
 	visitsPerRow, spareVisits = 8, 200
 )
 
-// Propagate tightens bounds by the rows that changes have touched. It reports false
-// if a row cannot hold.
+// Propagate tightens bounds by the rows that changes have touched, and by the nogoods.
+// It reports false if one of those cannot hold.
 func (d *Domain) Propagate() bool {
-	limit := visitsPerRow*len(d.rows) + spareVisits
-	head := 0
-	for ; head < len(d.queue) && head < limit; head++ {
+	d.failure = reason{}
+	feasible, head := d.propagateFresh(), 0
+	for limit := visitsPerRow*len(d.rows) + spareVisits; feasible && head < limit; head++ {
+		if feasible = !d.learning || d.propagateNogoods(); !feasible || head == len(d.queue) {
+			break
+		}
 		i := d.queue[head]
 		r := &d.rows[i]
 		r.queued = false
-		if r.pressesUpper() && !d.propagateSide(i, 1, r.upper) || r.pressesLower() && !d.propagateSide(i, -1, -r.lower) {
-			d.dropQueue(head)
-			return false
-		}
+		feasible = (!r.pressesUpper() || d.propagateSide(i, 1, r.upper)) && (!r.pressesLower() || d.propagateSide(i, -1, -r.lower))
 	}
 	d.dropQueue(head)
-	return true
+	d.because = reason{}
+	return feasible
 }
 
 // Least returns the least value of sign times row i, without the terms that are huge,
@@ -63,8 +64,10 @@ func (d *Domain) propagateSide(i int32, sign, limit float64) bool {
 		return true
 	}
 	slack := limit - least
+	d.because = reason{row: i, sign: int8(sign)}
 	if open == 0 && slack < 0 {
 		if slack < -program.Feasibility-program.Rounding*size {
+			d.failure = d.because
 			return false
 		}
 		slack = 0
