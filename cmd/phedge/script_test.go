@@ -31,7 +31,7 @@ func TestScripts(t *testing.T) {
 		Setup: func(env *testscript.Env) error {
 			env.Setenv("GORACE", os.Getenv("GORACE"))
 			err := os.CopyFS(env.WorkDir, os.DirFS(filepath.Join("testdata", "shop")))
-			for _, example := range []string{"depots", "storage", "plants"} {
+			for _, example := range []string{"depots", "storage", "plants", "warehouses"} {
 				err = errors.Join(err, os.CopyFS(filepath.Join(env.WorkDir, example), os.DirFS(filepath.Join("..", "..", "configs", example))))
 			}
 			return err

@@ -17,6 +17,7 @@ func main() {
 	err := errors.Join(
 		parquet.WriteFile("depots/scenarios.parquet", seasons(200)),
 		parquet.WriteFile("storage/scenarios.parquet", winters(5)),
+		parquet.WriteFile("warehouses/scenarios.parquet", growths(100)),
 	)
 	if err != nil {
 		log.Fatal(err)
@@ -45,6 +46,30 @@ func seasons(count int64) []sale {
 		for _, region := range regions {
 			demand := region.median * math.Exp(0.15*market+0.25*random.NormFloat64())
 			rows = append(rows, sale{scenario + 1, region.name, round(demand), round(30 * math.Exp(0.1*market))})
+		}
+	}
+	return rows
+}
+
+// order is one town in one scenario. The scenarios are equally likely.
+type order struct {
+	Scenario int64   `parquet:"scenario"`
+	Town     string  `parquet:"town"`
+	Demand   float64 `parquet:"demand"`
+}
+
+// growths draws lognormal demands that share the growth of the economy, and a shift between east and west.
+func growths(count int64) []order {
+	towns := []struct {
+		name         string
+		median, east float64
+	}{{"ash", 70, -0.8}, {"birch", 55, -0.6}, {"cedar", 90, 0}, {"elm", 45, 0.6}, {"fir", 60, 1}, {"oak", 50, 0.2}, {"pine", 40, -0.2}, {"yew", 35, -1}}
+	random := rand.New(rand.NewPCG(2, 0))
+	var rows []order
+	for scenario := range count {
+		growth, shift := random.NormFloat64(), random.NormFloat64()
+		for _, town := range towns {
+			rows = append(rows, order{scenario + 1, town.name, round(town.median * math.Exp(0.25*growth+0.3*town.east*shift+0.1*random.NormFloat64()))})
 		}
 	}
 	return rows

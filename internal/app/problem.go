@@ -89,6 +89,8 @@ func suitsIntegers(problem *load.Problem) error {
 		return nil
 	case problem.Partition != nil && c.Settings.Bundles == decomposition.NoBundles && c.Settings.Method != decomposition.Extensive:
 		return c.Fault("bundles", "blocks with integer variables leave a gap that only the whole problem closes", "remove it")
+	case problem.Tree.Stages() > 1 && (c.Settings.Method == decomposition.SALA || c.Settings.Method == decomposition.ADA):
+		return c.Fault("method", "SALA and ADA cannot solve a tree with integer variables", "remove it, for progressive hedging")
 	}
 	_, err := external.For(c.Settings.Solver.String(), problem.Model)
 	return c.Locate("solver", err)

@@ -115,9 +115,9 @@ func (j *IntegerJob) judge(o *Outcome) {
 	}
 }
 
-// Relax solves the problem without whole numbers. Every process must call it.
-func (j *IntegerJob) Relax(ctx context.Context) (Outcome, error) {
-	return Solve(ctx, reform.Relaxed(j.Stated.Problem), j.Stated.Layout, j.continuous(), j.Workers, nil)
+// Relax solves a view's own problem without whole numbers. Every process must call it.
+func (j *IntegerJob) Relax(ctx context.Context, view *reform.View) (Outcome, error) {
+	return Solve(ctx, reform.Relaxed(view.Problem), view.Layout, j.continuous(), j.Workers, nil)
 }
 
 // Polish returns the best plan that has another's integers, or nil if it finds none. Every process must call it.

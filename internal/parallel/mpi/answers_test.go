@@ -122,6 +122,10 @@ func TestCases(t *testing.T) {
 	}
 }
 
+func TestIntegerTree(t *testing.T) {
+	onRanks(t, "../../../configs/warehouses/config.yaml", 18668.471, []int{3}, "--tolerance", "1e-6")
+}
+
 func TestMultistageSMPS(t *testing.T) {
 	for config, optimum := range known(t, "data/smps") {
 		switch strings.TrimSuffix(filepath.Base(config), ".yaml") {

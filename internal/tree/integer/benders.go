@@ -40,6 +40,8 @@ const (
 	// Fractional points are cut up to rootRounds times at the root and nodeRounds times at
 	// other nodes, with at most fractionShare times the master's own work.
 	rootRounds, nodeRounds, fractionShare = 30, 2, 1
+	// A pass that finds no cut counts vainWeight times more.
+	vainWeight = 10
 )
 
 func (r *recourse) benders(ctx context.Context, p *prover) error {
@@ -145,12 +147,14 @@ func (b *benders) reply(ctx context.Context, at mip.Point) (reply mip.Reply, err
 		}
 		return reply, err
 	}
-	if at.Depth == 0 && at.Round >= rootRounds || at.Depth > 0 && (at.Round >= nodeRounds || b.fractionWork > fractionShare*float64(b.masterWork)) {
+	if at.Depth == 0 && at.Round >= rootRounds || at.Depth > 0 && (float64(at.Round) >= nodeRounds || b.fractionWork > fractionShare*float64(b.masterWork)) {
 		return reply, nil
 	}
 	before := b.work
 	reply.Rows, err = b.separate(ctx, b.point(at.X, false), at.X, b.fractionMiss(at.Objective), nil)
-	b.fractionWork += b.work - before
+	if b.fractionWork += b.work - before; len(reply.Rows) == 0 {
+		b.fractionWork += vainWeight * (b.work - before)
+	}
 	return reply, err
 }
 

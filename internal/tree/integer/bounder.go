@@ -29,7 +29,7 @@ const (
 	// The first turn takes firstTurn, and each later one 1/turnParts of the work so far, up to
 	// longTurn or, in a search of hours, 1/longParts.
 	firstTurn, turnParts, longTurn, longParts = 1e7, 4, 1e9, 200
-	// The prover with the lower bound gets at least leastShare of the other's work.
+	// The extensive form gets at least leastShare of the decomposition's work.
 	leastShare = 0.1
 	// handOverSteps is how many steps of hedging precede another program's search.
 	handOverSteps = 3
@@ -125,8 +125,9 @@ func (b *bounder) Round(ctx context.Context, _ float64) (engine.Round, error) {
 	return round, err
 }
 
-// shares returns the work of the two provers' next turns. The one whose bound is further from
-// the incumbent is to have had less, by the ratio of the distances.
+// shares returns the work of the two provers' next turns. The extensive form is to have had
+// less if its bound is further from the incumbent, by the squared ratio of the distances. If it is ahead
+// the decomposition keeps its share, since the one search could not use the other cores.
 func (b *bounder) shares(turn float64) (parts, whole float64) {
 	switch {
 	case !b.parts.active() && !b.wholeActive():
@@ -140,19 +141,11 @@ func (b *bounder) shares(turn float64) (parts, whole float64) {
 	if w.spent == 0 && p.spent < wholeStart*b.numbers*math.Sqrt(float64(b.hedging.subtrees)) {
 		return turn, 0
 	}
-	leader, follower := p, w
-	if w.lower > p.lower {
-		leader, follower = w, p
-	}
 	share := 1.0
-	if upper := b.record.Upper; !math.IsInf(upper, 1) && follower.lower < upper {
-		share = max(leastShare, (upper-leader.lower)/(upper-follower.lower))
+	if upper := b.record.Upper; !math.IsInf(upper, 1) && w.lower < p.lower {
+		share = max(leastShare, math.Pow((upper-p.lower)/(upper-w.lower), 2))
 	}
-	rest := max(0, min(turn, share*(leader.spent+turn)-follower.spent))
-	if leader == p {
-		return turn, rest
-	}
-	return rest, turn
+	return max(0, min(turn, (w.spent+turn)/share-p.spent)), max(0, min(turn, share*(p.spent+turn)-w.spent))
 }
 
 // Before the extensive form is built, the decomposition gets wholeStart for each of its numbers,

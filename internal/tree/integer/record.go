@@ -3,7 +3,6 @@ package integer
 import (
 	"context"
 	"math"
-	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
@@ -73,9 +72,13 @@ func (s *search) offer(ctx context.Context, plan *parallel.Table, cost float64) 
 	if math.IsInf(cost, 1) || cost >= r.Upper+reach {
 		return nil
 	}
-	stated := parallel.NewTable(s.Stated.Share, s.Stated.Layout.Variables)
-	s.eachNode(func(stage, node int) { copy(stated.At(stage, node), plan.At(stage, node)) })
-	s.Stated.Round(stated)
+	own := parallel.NewTable(s.view.Share, s.view.Layout.Variables)
+	s.eachNode(func(stage, node int) { copy(own.At(stage, node), plan.At(stage, node)) })
+	s.view.Round(own)
+	stated, err := s.view.Decisions(own)
+	if err != nil {
+		return err
+	}
 	sound, err := s.submit(stated)
 	if err != nil || sound && !polish || r.closed() {
 		return err
@@ -95,7 +98,7 @@ func (s *search) submit(stated *parallel.Table) (bool, error) {
 		return false, err
 	}
 	if r := &s.record; r.Offer(s.form.Problem.Model.Sense.Sign() * audit.Objective) {
-		r.stated, r.plan, r.version, r.by = stated, s.lift(stated, audit), r.version+1, s.agent
+		r.stated, r.plan, r.version, r.by = stated, s.lift(s.view.Restrict(stated), audit), r.version+1, s.agent
 	}
 	return true, nil
 }
@@ -108,11 +111,11 @@ func (s *search) eachNode(visit func(stage, node int)) {
 	}
 }
 
-// lift returns an audited plan with the form's columns. Those of the risk measure come last
+// lift returns an audited plan of the view with the form's columns. Those of the risk measure come last
 // in each stage, as do its rows: the value at risk, what is left of it, and the excess over it.
-func (s *search) lift(stated *parallel.Table, audit certificate.Audit) *parallel.Table {
+func (s *search) lift(own *parallel.Table, audit certificate.Audit) *parallel.Table {
 	f, plan := s.form, s.newPlan()
-	s.eachNode(func(stage, node int) { copy(plan.At(stage, node), stated.At(stage, node)) })
+	s.eachNode(func(stage, node int) { copy(plan.At(stage, node), own.At(stage, node)) })
 	if f.Problem.Risk.Weight == 0 {
 		return plan
 	}
@@ -120,11 +123,11 @@ func (s *search) lift(stated *parallel.Table, audit certificate.Audit) *parallel
 	var path []int
 	s.eachNode(func(stage, node int) {
 		d, x := loader.At(stage, node), plan.At(stage, node)
-		own := &x[len(x)-1]
+		added := &x[len(x)-1]
 		if stage == 0 {
-			*own = f.Problem.Model.Sense.Sign()*audit.ValueAtRisk - f.Constant
-			for k, j := range slices.Clip(f.Columns[0][:len(x)-1]) {
-				*own -= d.Cost[j] * x[k]
+			*added = f.Problem.Model.Sense.Sign()*audit.ValueAtRisk - f.Constant
+			for k, j := range f.Columns[0][:len(x)-1] {
+				*added -= d.Cost[j] * x[k]
 			}
 			return
 		}
@@ -134,8 +137,8 @@ func (s *search) lift(stated *parallel.Table, audit certificate.Audit) *parallel
 			t := f.ColumnStage(int(e.column))
 			over += d.A.Value[e.position] * plan.At(t, path[t])[s.position[e.column]]
 		}
-		if *own = -over; stage == f.Last() {
-			*own = max(0, over)
+		if *added = -over; stage == f.Last() {
+			*added = max(0, over)
 		}
 	})
 	return plan

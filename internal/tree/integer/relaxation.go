@@ -23,9 +23,16 @@ func (e *unboundedRelaxation) Error() string { return e.reason }
 func (s *search) relax(ctx context.Context) error {
 	f := s.form
 	s.relaxation = relaxation{plan: s.newPlan(), prices: parallel.NewTable(f.Share, f.Rows)}
-	o, err := s.Relax(ctx)
+	o, err := s.Relax(ctx, s.view)
 	if err != nil {
 		return err
+	}
+	if (o.Status == splitting.Infeasible || o.Status == splitting.Unbounded) && s.view != s.Stated {
+		// The reason is to have the model's own rows.
+		if o, err = s.Relax(ctx, s.Stated); err != nil {
+			return err
+		}
+		o.Plan = nil
 	}
 	s.prove(o.Lower)
 	switch o.Status {

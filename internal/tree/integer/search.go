@@ -21,6 +21,7 @@ import (
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/tree"
 	"github.com/phedge/phedge/internal/tree/certificate"
+	"github.com/phedge/phedge/internal/tree/reform"
 	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/splitting"
 )
@@ -28,6 +29,8 @@ import (
 // search is what the methods share.
 type search struct {
 	*tree.IntegerJob
+	// The form is that of the view.
+	view *reform.View
 	layout
 	auditor    *certificate.Auditor
 	record     record
@@ -76,12 +79,19 @@ func Search(ctx context.Context, job *tree.IntegerJob, from tree.Incumbent) (tre
 
 func newSearch(job *tree.IntegerJob, from tree.Incumbent) (*search, error) {
 	view := job.Stated.WithoutRoundOff()
+	var err error
+	// The textbook's method hedges the variables as they are stated.
+	if job.Penalty == 0 {
+		if view, err = view.Presolved(); err != nil {
+			return nil, err
+		}
+	}
 	f, err := staged.Unscaled(view.Problem, view.Layout, job.Workers)
 	if err != nil {
 		return nil, err
 	}
 	s := &search{
-		IntegerJob: job, layout: newLayout(f), auditor: certificate.NewAuditor(job.Stated.Problem, job.Stated.Layout, job.Workers),
+		IntegerJob: job, view: view, layout: newLayout(f), auditor: certificate.NewAuditor(job.Stated.Problem, job.Stated.Layout, job.Workers),
 		record: record{Bounds: engine.NoBounds(), relative: job.Relative, absolute: job.AbsoluteGap}, agent: engine.Steps,
 	}
 	for stage, columns := range f.Columns {

@@ -8,12 +8,9 @@ import (
 	"github.com/phedge/phedge/internal/tree/certificate"
 )
 
-// Presolved returns the view without the rows and variables that presolve can remove. With
-// integer variables that is the view itself, since the reductions rest on duality.
+// Presolved returns the view without the rows and variables that presolve can remove. It
+// keeps every integer variable.
 func (v *View) Presolved() (*View, error) {
-	if v.Problem.Model.Integers() > 0 {
-		return v, nil
-	}
 	among := v.among
 	if v.Problem.Tree.Stages() == 1 {
 		among = parallel.Alone{} // Every process has all of it.
@@ -32,6 +29,31 @@ type presolved struct {
 
 func (p presolved) decisions(x *parallel.Table) (*parallel.Table, error) {
 	return p.reduction.Decisions(x)
+}
+
+// Restrict returns the view's plan for one of the stated problem. The view must have come
+// about by presolve and by clearing round-off alone.
+func (v *View) Restrict(x *parallel.Table) *parallel.Table {
+	if v.from == nil {
+		return x
+	}
+	x = v.from.Restrict(x)
+	p, ok := v.back.(presolved)
+	if !ok {
+		return x
+	}
+	kept := parallel.NewTable(v.Share, v.Layout.Variables)
+	for stage, nodes := range v.Share.Nodes {
+		for k, j := range v.Layout.Variables[stage] {
+			position, stated := slices.BinarySearch(v.from.Layout.Variables[stage], p.reduction.Variables[j])
+			for n := nodes.First; n < nodes.End; n++ {
+				if kept.At(stage, n)[k] = 1; stated { // The auxiliary variable is 1.
+					kept.At(stage, n)[k] = x.At(stage, n)[position]
+				}
+			}
+		}
+	}
+	return kept
 }
 
 func (p presolved) multipliers(y *certificate.Multipliers) (*certificate.Multipliers, error) {
