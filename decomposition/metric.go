@@ -53,7 +53,7 @@ const (
 	mostTrials = 5
 	// trialNumbers bounds the scenarios' numbers that all trials go through, to well under a minute's
 	// worth if the model is small. A scenario counts as scenarioNumbers more than it has.
-	trialNumbers, scenarioNumbers = 25_000_000, 10
+	trialNumbers, scenarioNumbers = 20_000_000, 10
 	// trialTolerance is the gap of a trial's solve, and so the least gain that counts as one.
 	trialTolerance = 1e-3
 	// faithful is the share by which a plan's objective on all scenarios may differ from that on

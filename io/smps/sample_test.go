@@ -138,3 +138,26 @@ func BenchmarkAMillionScenarios(b *testing.B) {
 		valid(b, core, implicit, stoch, Options{})
 	}
 }
+
+func TestLatinHypercubesFillEveryStratum(t *testing.T) {
+	const n = 50
+	options := sample(1, n, 1)
+	options.Sample.Method = scenario.LatinHypercube
+	p := valid(t, core, implicit, "INDEP UNIFORM\nRHS SPRING 0 T2 50\nENDATA", options)
+	fresh, err := p.Resampled(0)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, q := range []*scenario.Problem{p, fresh} {
+		strata := make(map[int]bool)
+		for k := range n {
+			strata[int(q.Data.Changes(1+k, nil)[0].Value)] = true
+		}
+		if len(strata) != n {
+			t.Errorf("%d draws fill %d strata", n, len(strata))
+		}
+	}
+	if describe(p) == describe(fresh) {
+		t.Error("the fresh sample is the first one again")
+	}
+}

@@ -21,7 +21,7 @@ func (r *Results) AddReduction(solved *decomposition.ReducedResult) {
 	// unlike is the share of the objective from which the reduced tree misleads, unless the difference is negligible.
 	const unlike, negligible = 0.05, 1e-6
 	if loss := r.reduction.Problem.Model.Sense.Sign() * (solved.FullObjective - solved.Objective); loss > unlike*math.Abs(solved.Objective) && loss > negligible {
-		s.Notes = append(s.Notes, fmt.Sprintf("On all %d scenarios the plan does worse by %.3g than on those kept, so a higher count may give a better plan.", from, loss))
+		s.Notes = append(s.Notes, fmt.Sprintf("On all %d scenarios the plan does worse by %.3g than on those kept: the objective is too good, and a higher count may give a better plan.", from, loss))
 	}
 	if solved.Doubt != "" {
 		s.Notes = append(s.Notes, fmt.Sprintf("The plan has no objective on all %d scenarios: %s.", from, solved.Doubt))

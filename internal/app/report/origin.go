@@ -14,7 +14,7 @@ import (
 )
 
 // How much of a tree and its paths is drawn: tracks, points on each, and scenarios of either kind.
-const shownTracks, trackPoints, shownPaths, shownBranches = 3, 24, 60, 128
+const shownTracks, trackPoints, shownPaths, shownBranches = 4, 24, 60, 128
 
 // Origin is a tree that was built, and the scenarios that it was built from.
 type Origin struct {

@@ -4,6 +4,7 @@ package mpi
 
 import (
 	"fmt"
+	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -67,5 +68,40 @@ func TestRanksAgreeOnLateDataAndWarnings(t *testing.T) {
 			t.Errorf("%s: %s%s", name, e.stdout, e.stderr)
 		}
 		launch(t, 3, phedge(t, "mpi"), "run", config, "--strict").wait().refusal(2, "late_data")
+	}
+}
+
+// Every rank must build the same tree, though they share the trials, the evaluation and the replications.
+func TestRanksAgreeOnABuiltTree(t *testing.T) {
+	files := map[string]string{
+		"model.lp":   "min\n a + 2 b + 9 c\nst\n early: a + b >= 0\n late: a + b + c >= 0\nbounds\n b <= 9\nend\n",
+		"years.csv":  "year,early,late\n",
+		"fan.yaml":   "stages: [[a], [b, c]]\nsample: {count: 150}\nreduce: {count: 3}\nconfidence: {replications: 4}\n",
+		"paths.yaml": "stages: [[a], [b], [c]]\nreduce: {count: 4}\n",
+	}
+	for k := range 60 {
+		files["years.csv"] += fmt.Sprintf("%d,%d,%d\n", k, k*k%61, 7*k%67)
+	}
+	const table = "model: model.lp\nscenarios: {file: years.csv, independent: %t, bind: [{column: early, rhs: early}, {column: late, rhs: late}]}\n"
+	files["independent.yaml"] = files["paths.yaml"] + fmt.Sprintf(table, true)
+	files["fan.yaml"] += fmt.Sprintf(table, false)
+	files["paths.yaml"] += fmt.Sprintf(table, false)
+	folder := t.TempDir()
+	for name, text := range files {
+		must(t, os.WriteFile(filepath.Join(folder, name), []byte(text), 0o666))
+	}
+	for _, name := range []string{"fan.yaml", "paths.yaml", "independent.yaml"} {
+		config, out := filepath.Join(folder, name), t.TempDir()
+		alone := launch(t, 0, phedge(t, ""), "run", config, "--json").wait().summary(0)
+		s := launch(t, 3, phedge(t, "mpi"), "run", config, "--json", "--output", out).wait().summary(0)
+		if proves(t, s, *alone.Objective); s.Reduction.Distance != alone.Reduction.Distance {
+			t.Errorf("%s: three ranks reduce to %+v, and one to %+v", name, s.Reduction, alone.Reduction)
+		}
+		if c := s.Confidence; c != nil && math.Abs(*c.Lower / *alone.Confidence.Lower - 1) > 1e-3 {
+			t.Errorf("%s: three ranks have the lower limit %v, and one %v", name, *c.Lower, *alone.Confidence.Lower)
+		}
+		if e := launch(t, 0, phedge(t, ""), "verify", config, "--results", out).wait(); e.code != 0 {
+			t.Errorf("%s: %s%s", name, e.stdout, e.stderr)
+		}
 	}
 }
