@@ -11,6 +11,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/tree"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -54,7 +55,7 @@ type Estimate struct {
 // scenarios, so there is only the limit from z.
 //
 // draw returns a fresh sample for each seed, as [scenario.Problem.Resampled] does, and calls may be
-// concurrent. The replications run in parallel. Each has the limit on iterations, and a share of
+// concurrent. The replications run in parallel, and a search among integers starts from the plan. Each has the limit on iterations, and a share of
 // the time limit. One that ends at a limit still counts with its bound.
 func Replicate(ctx context.Context, draw func(seed uint64) (*scenario.Problem, error), plan *TreeResult, c Confidence, s Settings) (*Estimate, error) {
 	c.Level, c.Replications = cmp.Or(c.Level, defaultLevel), cmp.Or(c.Replications, defaultReplications)
@@ -71,6 +72,7 @@ func Replicate(ctx context.Context, draw func(seed uint64) (*scenario.Problem, e
 		r.note("There is no confidence interval: a sample meets the rows that hold in expectation only by its own mean, so neither its optimum nor its plan bounds the true optimum.")
 		return &r.Estimate, nil
 	}
+	r.starts = make([]*tree.Incumbent, c.Replications)
 	costs, err := r.evaluate(ctx)
 	if err != nil {
 		return nil, err

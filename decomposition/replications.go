@@ -6,12 +6,14 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/phedge/phedge/internal/base/random"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/recourse"
+	"github.com/phedge/phedge/internal/tree"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
@@ -26,6 +28,8 @@ type replications struct {
 	// first is the first sample, which speaks for the model, stages and risk measure of all.
 	first *scenario.Problem
 	plan  *TreeResult
+	// starts has, for each of this process's samples with integer variables, the plan as completed on it.
+	starts []*tree.Incumbent
 }
 
 func (r *replications) note(format string, args ...any) {
@@ -95,7 +99,7 @@ func (r *replications) evaluate(ctx context.Context) ([]float64, error) {
 	defer cancel()
 	plan, costs, failures := r.plan.firstStage(len(r.first.Stages)), make([]float64, r.Replications), make([]float64, r.Replications)
 	err = r.each(ctx, func(ctx context.Context, t turn) error {
-		totals, _, err := r.asked.evaluator(parallel.NewWorkers(t.workers, nil)).Costs(ctx, t.problem, plan)
+		totals, err := r.complete(ctx, t, plan)
 		costs[t.number], failures[t.number] = objectiveAt(t.problem, totals, threshold)
 		return err
 	}, costs, failures)
@@ -118,11 +122,39 @@ func (r *replications) evaluate(ctx context.Context) ([]float64, error) {
 	return costs, nil
 }
 
+// complete returns the plan's totals on a sample. With integer variables it keeps the decisions too:
+// a search that starts from so good an incumbent has only its bound to work on.
+func (r *replications) complete(ctx context.Context, t turn, plan recourse.Plan) ([]float64, error) {
+	p, e := t.problem, r.asked.evaluator(parallel.NewWorkers(t.workers, nil))
+	start, layout := tree.NoIncumbent(), p.Layout()
+	var completed atomic.Int64
+	if p.Model.Integers() > 0 && p.Tree.Stages() == 2 {
+		start.Plan = parallel.NewTable(parallel.ShareOf(p.Tree, 0, 1), layout.Variables)
+		copy(start.Plan.At(0, scenario.Root), r.plan.Decisions(scenario.Root))
+		e.Found = func(leaf int, x []float64) {
+			for k, j := range layout.Variables[1] {
+				start.Plan.At(1, leaf)[k] = x[j]
+			}
+			completed.Add(1)
+		}
+	}
+	totals, _, err := e.Costs(ctx, p, plan)
+	if err != nil || int(completed.Load()) < len(totals) {
+		return totals, err
+	}
+	d, err := recourse.DistributionOf(p.Tree, parallel.Alone{}, p.Tree.Leaf(0), totals)
+	if err == nil {
+		start.Upper, _, err = recourse.Measure(p, d)
+	}
+	start.Upper *= p.Model.Sense.Sign()
+	r.starts[t.number] = &start
+	return totals, err
+}
+
 // valueAtRisk returns the plan's, on the scenarios that it was made for, as for a minimum.
 func (r *replications) valueAtRisk() (float64, error) {
-	tree, sign := r.plan.tree, r.first.Model.Sense.Sign()
-	leaves := recourse.OwnLeaves(tree, r.job.workers)
-	d, err := recourse.DistributionOf(tree, r.job.workers, leaves.First, r.plan.costs[:leaves.Len()])
+	sign, leaves := r.first.Model.Sense.Sign(), recourse.OwnLeaves(r.plan.tree, r.job.workers)
+	d, err := recourse.DistributionOf(r.plan.tree, r.job.workers, leaves.First, r.plan.costs[:leaves.Len()])
 	if err != nil {
 		return 0, err
 	}
@@ -164,7 +196,7 @@ func (r *replications) solve(ctx context.Context) ([]float64, error) {
 				return context.DeadlineExceeded
 			}
 		}
-		solved, err := SolveTree(ctx, t.problem, s)
+		solved, err := solveTreeFrom(ctx, t.problem, s, r.starts[t.number])
 		if err != nil {
 			return err
 		}

@@ -29,6 +29,11 @@ import (
 // With integer variables the bound rests on a search, and the prices are those of the
 // plan: see [Summary.IntegersFixed]. After a stop they may take a few seconds more.
 func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResult, error) {
+	return solveTreeFrom(ctx, p, s, nil)
+}
+
+// solveTreeFrom starts a search among integers from an incumbent, unless that is nil.
+func solveTreeFrom(ctx context.Context, p *scenario.Problem, s Settings, start *tree.Incumbent) (*TreeResult, error) {
 	j, err := newJob(s, true)
 	if err == nil {
 		err = checkTree(p, s, j.workers)
@@ -53,7 +58,7 @@ func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResul
 	}
 	var o tree.Outcome
 	if p.Model.Integers() > 0 {
-		o, err = j.solveIntegerTree(ctx, p, layout, settings)
+		o, err = j.solveIntegerTree(ctx, p, layout, settings, start)
 	} else {
 		o, err = tree.Solve(ctx, p, layout, settings, j.workers, j.checkpoints)
 	}

@@ -9,13 +9,16 @@ import (
 )
 
 // solveIntegerTree searches for a plan and a bound, and has the plan priced and audited.
-func (j job) solveIntegerTree(ctx context.Context, p *scenario.Problem, layout scenario.Layout, settings tree.Settings) (tree.Outcome, error) {
+func (j job) solveIntegerTree(ctx context.Context, p *scenario.Problem, layout scenario.Layout, settings tree.Settings, start *tree.Incumbent) (tree.Outcome, error) {
 	work, err := tree.NewIntegerJob(p, layout, settings, j.workers)
 	if err != nil {
 		return tree.Outcome{}, err
 	}
 	work.Checkpoints, work.Program = j.checkpoints, j.program
 	found, err := work.Restore()
+	if start != nil {
+		found = *start
+	}
 	if err == nil {
 		found, err = searchTree(ctx, work, found)
 	}

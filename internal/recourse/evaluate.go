@@ -34,6 +34,9 @@ type Evaluator struct {
 	// Workers are this process's. If they have a cluster, every process must make the same
 	// calls, and they share the scenarios of a fan.
 	Workers *parallel.Workers
+	// Found, if not nil, is given all variables of each scenario of a fan that is solved by itself, in
+	// this process, and that the plan meets without slack. Calls may be concurrent.
+	Found func(leaf int, x []float64)
 	// SolveTree solves in this process alone, on so many workers. cost gives a scenario's total.
 	SolveTree func(ctx context.Context, p *scenario.Problem, workers int) (status splitting.Status, cost func(scenario int) float64, err error)
 }
@@ -94,7 +97,7 @@ func (e *evaluation) byScenario(ctx context.Context) error {
 			e.costs[s] = 0
 		}
 	}
-	err := SolveEach(ctx, e.exact, e.Solver, e.local, first, e.costs)
+	err := solveEach(ctx, e.exact, e.Solver, e.local, first, e.costs, e.Found)
 	if err == nil {
 		err = SolveEach(ctx, e.widened, e.Solver, e.local, first, e.costs)
 	}

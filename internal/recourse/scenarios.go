@@ -78,6 +78,8 @@ type seer struct {
 	problem *scenario.Problem
 	solver  solver.Solver
 	values  []float64
+	// x is the last optimum, until the next solve.
+	x []float64
 }
 
 // Solver is one of package decomposition's.
@@ -136,6 +138,7 @@ func (s *seer) optimum(ctx context.Context, leaf int) (float64, error) {
 	m, sign := s.model, s.model.Sense.Sign()
 	switch answer := s.solve(ctx, leaf); {
 	case answer.Status == qp.Optimal:
+		s.x = answer.X
 		return m.Constant + sign*answer.Objective, nil
 	case answer.Status == qp.Infeasible:
 		return math.NaN(), nil
@@ -151,6 +154,11 @@ func (s *seer) optimum(ctx context.Context, leaf int) (float64, error) {
 // first+k, wherever it is NaN. Chunks are fixed and start cold, so that the
 // number of workers does not show in the result.
 func SolveEach(ctx context.Context, p *scenario.Problem, choice Solver, workers *parallel.Workers, first int, optima []float64) error {
+	return solveEach(ctx, p, choice, workers, first, optima, nil)
+}
+
+// solveEach also gives each optimum's variables to found, unless that is nil.
+func solveEach(ctx context.Context, p *scenario.Problem, choice Solver, workers *parallel.Workers, first int, optima []float64, found func(leaf int, x []float64)) error {
 	size := chunkSize(len(optima))
 	seers := make([]*seer, workers.Count())
 	return workers.Each(ctx, (len(optima)+size-1)/size, func(ctx context.Context, worker, chunk int) (err error) {
@@ -165,8 +173,13 @@ func SolveEach(ctx context.Context, p *scenario.Problem, choice Solver, workers 
 		}
 		seers[worker].solver.Reset()
 		for k := 0; k < len(own) && err == nil; k++ {
-			if math.IsNaN(own[k]) {
-				own[k], err = seers[worker].optimum(ctx, first+chunk*size+k)
+			if !math.IsNaN(own[k]) {
+				continue
+			}
+			s, leaf := seers[worker], first+chunk*size+k
+			s.x = nil
+			if own[k], err = s.optimum(ctx, leaf); s.x != nil && found != nil {
+				found(leaf, s.x)
 			}
 		}
 		return err
