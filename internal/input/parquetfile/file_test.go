@@ -190,7 +190,7 @@ func seeds(t testing.TB) (files [][]byte) {
 		files = append(files, data)
 	}
 	for _, name := range []string{"duckdb", "duckdb-v2", "polars"} {
-		files = append(files, []byte(trial.Text(t, filepath.Join("..", "..", "io", "table", "testdata", name+".parquet"))))
+		files = append(files, []byte(trial.Text(t, filepath.Join("..", "..", "..", "io", "table", "testdata", name+".parquet"))))
 	}
 	// These have no checksums, which would keep damage from reaching the decoders.
 	prefixed := must(parquet.DeltaByteArray.EncodeByteArray(nil, []byte("northnorwaysouth"), []uint32{0, 5, 11, 16}))
