@@ -8,7 +8,7 @@ import (
 )
 
 // cutAge is how many nodes in a row a cut may be slack before it leaves the relaxation.
-const cutAge = 20
+const cutAge = 6
 
 // explore works on nodes until none is left or a limit is reached, and returns the bound.
 func (s *search) explore() float64 {

@@ -57,6 +57,16 @@ func (s *search) lookForSolutions(n *node, fresh bool) {
 	}
 }
 
+// lookBetweenRounds gives a long root a fair solution, lest a limit find it without.
+func (s *search) lookBetweenRounds(n *node, round int) {
+	s.scaleSlopes()
+	if s.dive(diveRules[round%len(diveRules)]); s.run.x == nil {
+		s.backjump(n, s.diveBudget())
+	} else if round > 0 && s.levels > 0 && s.run.best-n.bound > wideGap*math.Abs(s.run.best) {
+		s.searchNeighbourhood(rens)
+	}
+}
+
 func (s *search) lookAtRoot(n *node) {
 	r := s.run
 	open := func() bool { return n.bound < s.cutoff() && !s.halted() }
@@ -67,6 +77,7 @@ func (s *search) lookAtRoot(n *node) {
 	restarted := s.main && s.parent != nil
 	if !restarted {
 		s.roundAndPropagate()
+		s.scaleSlopes()
 	}
 	for k, rule := range diveRules {
 		if open() && (k == 0 || s.main && (r.x == nil || !restarted && r.best-n.bound > wideGap*math.Abs(r.best))) {

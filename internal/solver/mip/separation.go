@@ -63,12 +63,11 @@ func (s *search) separate(n *node, w *nodeWork) bool {
 	}
 	if c.count == 0 && s.main {
 		s.keepBounds()
+		s.scaleSlopes()
 		s.searchCores()
 	}
 	if s.main && s.parent == nil && s.spent() > longRoot+4*c.dived {
-		if s.dive(diveRules[c.count%len(diveRules)]); s.run.x == nil {
-			s.backjump(n, s.diveBudget())
-		}
+		s.lookBetweenRounds(n, c.count)
 		c.dived = s.spent()
 	}
 	if c.count, c.last = c.count+1, s.objective; c.stalls < maxStalls && c.count <= s.cutRounds {

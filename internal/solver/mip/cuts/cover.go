@@ -9,6 +9,9 @@ import (
 	"github.com/phedge/phedge/internal/solver/mip/program"
 )
 
+// mostInCover is the number of true terms from which a cover would be too long to use.
+const mostInCover = 400
+
 // coverKnapsack finds a cover, a set of binary terms that do not all fit, and lifts
 // the inequality that leaves one of them out. It spoils the knapsack for other uses.
 func (s *Separator) coverKnapsack() bool {
@@ -64,7 +67,7 @@ func (k *knapsack) findCover(margin float64) []int32 {
 			order = append(order, int32(at))
 		}
 	}
-	if k.order = order; len(order) > longCut {
+	if k.order = order; len(order) > mostInCover {
 		return nil
 	}
 	slices.SortFunc(order, func(a, b int32) int {

@@ -21,7 +21,7 @@ const (
 	// noise is the share under which a coefficient is rounding error.
 	noise = 1e-12
 	// A cut may have longCut nonzeros, and one more for every columnsPerEntry columns.
-	longCut, columnsPerEntry = 400, 10
+	longCut, columnsPerEntry = 120, 20
 )
 
 // Separator generates cuts into a pool. It numbers the columns, and after them the

@@ -39,6 +39,48 @@ func (r *reducer) fixDominated() {
 	}
 }
 
+// boundByNeed is dual bound strengthening. A column need not go against its cost beyond
+// the value at which it alone satisfies every row that could want it to.
+func (r *reducer) boundByNeed() {
+	if r.Open {
+		return
+	}
+	p := r.p
+	least, most := make([]float64, len(p.RowLower)), make([]float64, len(p.RowLower))
+	for i := range int32(len(least)) {
+		least[i], most[i], _ = r.activity(i)
+	}
+	for j := range int32(len(p.Cost)) {
+		if r.gone[j] || p.Curved(j) {
+			continue
+		}
+		// way is the direction that the cost does not favour, and from the bound at its start.
+		way, from := 1.0, p.Lower[j]
+		if p.Cost[j] < 0 || p.Cost[j] == 0 && math.IsInf(from, -1) {
+			way, from = -1, p.Upper[j]
+		}
+		need := 0.0
+		rows, value := p.Columns.Line(j)
+		for k, i := range rows {
+			if a := way * value[k]; a > 0 && !math.IsInf(p.RowLower[i], -1) {
+				need = max(need, (p.RowLower[i]-least[i])/a)
+			} else if a < 0 && !math.IsInf(p.RowUpper[i], 1) {
+				need = max(need, (p.RowUpper[i]-most[i])/a)
+			}
+		}
+		if p.Integer[j] {
+			need = math.Ceil(need - program.Rounding*need)
+		}
+		switch to := from + way*need; {
+		case !(math.Abs(from)+need < looseBound) || need > (1-worthTightening)*(p.Upper[j]-p.Lower[j]) || need < 100*program.Feasibility:
+		case way > 0:
+			r.restrict(j, from, to)
+		default:
+			r.restrict(j, to, from)
+		}
+	}
+}
+
 // findIntegers marks the continuous column of an equation whose other terms make it
 // whole, and those that are whole in some optimum.
 func (r *reducer) findIntegers() {

@@ -102,7 +102,7 @@ func (r *reducer) simplify() {
 	for round := range maxRounds {
 		passes := []func(){r.reduceRows, r.fixDominated, r.substitute}
 		if round%4 == 1 {
-			passes = append(passes, r.mergeParallelRows, r.findIntegers)
+			passes = append(passes, r.mergeParallelRows, r.findIntegers, r.boundByNeed)
 		}
 		if !r.apply(passes...) && round > 0 {
 			return
