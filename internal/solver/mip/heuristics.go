@@ -85,7 +85,7 @@ func (s *search) lookAtRoot(n *node) {
 		}
 	}
 	if r.x == nil && s.main && open() {
-		s.backjump(n, 4 * s.diveBudget())
+		s.backjump(n, 4*s.diveBudget())
 	}
 	if r.x == nil && s.main && open() {
 		s.pump()

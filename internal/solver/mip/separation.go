@@ -38,7 +38,7 @@ type cutRounds struct {
 	dived int64
 	// ended is that at the end of the last round, and solving what the relaxation has taken since.
 	ended, solving int64
-	over  bool
+	over           bool
 }
 
 // separate adds a round of cuts to the relaxation, and reports whether it did.

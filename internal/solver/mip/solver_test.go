@@ -241,3 +241,23 @@ func TestBendersInOneTree(t *testing.T) {
 		}
 	}
 }
+
+func TestPigeonsAreSeatedOrRefuted(t *testing.T) {
+	const seats = 7
+	for pigeons, want := range map[int]qp.Status{seats: qp.Optimal, seats + 1: qp.Infeasible} {
+		var b model.Builder
+		for p := range pigeons {
+			var own []model.Term
+			for s := range seats {
+				own = append(own, term(b.Variable("", 0, 1, 0), 1))
+				for other := range p {
+					b.Row("", model.AtMost, 1, term(p*seats+s, 1), term(other*seats+s, 1))
+				}
+			}
+			b.Row("", model.AtLeast, 1, own...)
+		}
+		if got := build(t, &b, pigeons*seats).Search(background, inFull(Settings{Nodes: 1000})); got.Status != want {
+			t.Errorf("%d pigeons: %v after %d nodes", pigeons, got.Status, got.Nodes)
+		}
+	}
+}
