@@ -76,7 +76,7 @@ const lazyPerRound = 30
 // reports whether there were any.
 func (s *search) enforceLazy() bool {
 	s.importLazy()
-	violated := s.pool.ViolatedLazy(s.x, lazyPerRound)
+	violated := s.pool.ViolatedLazy(s.x, lazyPerRound, len(s.fractional) == 0)
 	s.lp.add(violated)
 	return len(violated) > 0
 }

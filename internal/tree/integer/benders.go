@@ -35,11 +35,12 @@ const (
 	bendersGroups = 64
 	// The master's own gap leaves room for the pieces'.
 	masterShare = proofShare - pieceShare
-	// A cut must miss an integer point by the tolerance, and a fractional one by fractionMiss of the gap over all groups.
-	fractionMiss = 0.02
+	// A cut must miss an integer point by the tolerance, and a fractional one by fractionMiss of the gap
+	// over all groups. Cuts are dense, and weak ones slow every later node down.
+	fractionMiss = 0.3
 	// Fractional points are cut up to rootRounds times at the root and nodeRounds times at
 	// other nodes, with at most fractionShare times the master's own work.
-	rootRounds, nodeRounds, fractionShare = 30, 2, 1
+	rootRounds, nodeRounds, fractionShare = 30, 2, 0.1
 	// A pass that finds no cut counts vainWeight times more.
 	vainWeight = 10
 )
@@ -147,7 +148,7 @@ func (b *benders) reply(ctx context.Context, at mip.Point) (reply mip.Reply, err
 		}
 		return reply, err
 	}
-	if at.Depth == 0 && at.Round >= rootRounds || at.Depth > 0 && (float64(at.Round) >= nodeRounds || b.fractionWork > fractionShare*float64(b.masterWork)) {
+	if at.Depth == 0 && at.Round >= rootRounds || at.Depth > 0 && (at.Round >= nodeRounds || b.fractionWork > fractionShare*float64(b.masterWork)) {
 		return reply, nil
 	}
 	before := b.work

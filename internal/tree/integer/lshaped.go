@@ -27,8 +27,8 @@ type lShaped struct {
 }
 
 const (
-	// Points that wait get pendingShare of the master's work, and all of it while their plans take over mostPending numbers.
-	pendingShare, mostPending = 0.5, 2e7
+	// Points that wait get pendingShare of the work, and all of it while their plans take over mostPending numbers.
+	pendingShare, mostPending = 0.3, 2e7
 )
 
 func newLShaped() lShaped {
@@ -152,7 +152,7 @@ func (b *benders) nextPending() (next *evaluation) {
 
 // refineDue gives the points that wait their share of the work.
 func (b *benders) refineDue(ctx context.Context) (err error) {
-	for err == nil && b.nextPending() != nil && (b.pendingWork < pendingShare*float64(b.masterWork) || float64(len(b.pending))*b.slots > mostPending) {
+	for err == nil && b.nextPending() != nil && (b.pendingWork < pendingShare*b.spent || float64(len(b.pending))*b.slots > mostPending) {
 		if err = b.refinePending(ctx); err == nil {
 			err = b.rest(ctx)
 		}

@@ -57,16 +57,15 @@ func (l *layout) rounded(c consensus, slot, column int, safe bool) float64 {
 	return v
 }
 
-// tryRounded evaluates a consensus rounded to the nearest, and also to the safe side unless that gave a good plan.
+// tryRounded evaluates a consensus rounded to the nearest and to the safe side, the more promising first.
 func (r *recourse) tryRounded(ctx context.Context, c consensus, hint []float64, effort float64) error {
+	var targets [][]float64
 	for _, safe := range [...]bool{false, true} {
 		target := make([]float64, r.own())
 		r.eachSlot(0, r.form.Share.Trunk, r.relaxation.plan, func(slot, column int) { target[slot] = r.rounded(c, slot, column, safe) })
-		if err := r.tryTarget(ctx, target, hint, effort); err != nil || r.record.Gap() <= usualStake {
-			return err
-		}
+		targets = append(targets, target)
 	}
-	return nil
+	return r.tryTargets(ctx, hint, effort, targets...)
 }
 
 // roundRelaxation gives a first plan.
@@ -75,30 +74,55 @@ func (r *recourse) roundRelaxation(ctx context.Context) error {
 	return r.tryRounded(ctx, consensus{x, x, x}, nil, firstEffort)
 }
 
-// tryTarget completes a target for the trunk's decisive columns, and evaluates it. Every process must call it.
-func (r *recourse) tryTarget(ctx context.Context, target, hint []float64, effort float64) error {
+// tryTargets evaluates some targets for the trunk's decisive columns. Every process must call it.
+func (r *recourse) tryTargets(ctx context.Context, hint []float64, effort float64, targets ...[]float64) error {
+	var open []*evaluation
+	for _, target := range targets {
+		e, err := r.screen(ctx, target, hint, effort)
+		if err != nil || r.record.closed() {
+			return err
+		}
+		if e != nil {
+			open = append(open, e)
+		}
+	}
+	slices.SortStableFunc(open, func(a, b *evaluation) int { return cmp.Compare(a.lower(), b.lower()) })
+	for _, e := range open {
+		if !r.beaten(e) {
+			if err := r.refine(ctx, e); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
+}
+
+// screen completes a target that is new, and solves the pieces' relaxations, which dismiss most
+// points. It returns the evaluation if whole numbers are yet to be found.
+func (r *recourse) screen(ctx context.Context, target, hint []float64, effort float64) (*evaluation, error) {
 	key := hash(pick(target, r.decisive), hint, []float64{math.Round(math.Log(effort) / math.Log(effortGrowth))})
 	fresh, err := r.anywhere(!r.tried[key])
 	if r.tried[key] = true; err != nil || !fresh {
-		return err
+		return nil, err
 	}
 	point, err := r.complete(ctx, target, effort)
 	if err != nil || point == nil {
-		return err
+		return nil, err
 	}
 	e := r.newEvaluation(point)
-	if e.hint, e.effort = hint, effort; !r.continuous {
-		// The relaxations dismiss most points.
-		err = r.eachPiece(ctx, func(ctx context.Context, k int, p *piece) error {
-			answer, err := p.bendersCut(ctx, point)
-			e.note(k, p, answer)
-			return err
-		})
-		if err = cmp.Or(err, r.total(e)); err != nil || r.beaten(e) && math.IsInf(e.later.Upper, 1) {
-			return err
-		}
+	e.hint, e.effort = hint, effort
+	err = r.eachPiece(ctx, func(ctx context.Context, k int, p *piece) error {
+		answer, err := p.bendersCut(ctx, point)
+		e.note(k, p, answer)
+		return err
+	})
+	if err == nil {
+		err = r.total(e)
 	}
-	return r.refine(ctx, e)
+	if err != nil || math.IsInf(e.later.Upper, 1) {
+		return e, err
+	}
+	return nil, r.offer(ctx, e.plan, e.first.Upper+e.later.Upper)
 }
 
 // complete returns the cheapest point whose decisive columns are at the target, or as near as
@@ -162,7 +186,7 @@ func (h *hedging) tryPlans(ctx context.Context, diveEnded bool) (err error) {
 		if target, err = h.nextTypical(distances); err != nil || target == nil {
 			break
 		}
-		err = h.tryTarget(ctx, target, nil, h.effort)
+		err = h.tryTargets(ctx, nil, h.effort, target)
 	}
 	return err
 }

@@ -26,7 +26,12 @@ func (b *benders) stabilise(ctx context.Context, rows []qp.Row) ([]qp.Row, error
 	ages := make([]int, len(rows))
 	var basis qp.Basis
 	b.strengthening = true
-	defer func() { b.strengthening = false }()
+	defer func() {
+		b.strengthening = false
+		for _, p := range b.pieces {
+			p.separator = nil
+		}
+	}()
 	for stalls := 0; ; {
 		before := lp.Work()
 		lp.SetExtraRows(rows)

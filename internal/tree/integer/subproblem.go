@@ -35,14 +35,14 @@ const (
 	// A solver takes about solverBytes for each number of its program, and setUpWork to make.
 	solverBytes, setUpWork = 150, 60
 	// The solvers of relaxations stay up to keptBytes or keptShare of the memory, and those
-	// of searches, which gain less by it, up to a quarter of that.
-	keptBytes, keptShare = 600 << 20, 0.15
+	// of searches, which are larger and gain less by it, for 1/searcherParts as many numbers.
+	keptBytes, keptShare, searcherParts = 600 << 20, 0.15, 12
 )
 
 // keeping returns the way to solve programs that have so many numbers in this process.
 func (s *search) keeping(numbers int) keeping {
 	room := min(keptBytes, keptShare*float64(s.Memory)) / solverBytes
-	return keeping{kind: s.Solver, engine: s.Program, relaxed: float64(numbers) <= room, searcher: float64(numbers) <= room/4}
+	return keeping{kind: s.Solver, engine: s.Program, relaxed: float64(numbers) <= room, searcher: float64(numbers) <= room/searcherParts}
 }
 
 // relax solves the relaxation, after set has made its changes. Those must replace any earlier ones.

@@ -30,7 +30,14 @@ type Cut struct {
 
 	norm float64
 	hash uint64
+	// met counts the searches for lazy rows since it was last chosen.
+	met int
 }
+
+// dormantAfter is how many searches pass before a lazy row is only checked at integer points.
+const dormantAfter = 100
+
+func (c *Cut) dormant() bool { return c.met >= dormantAfter }
 
 func (c *Cut) activity(x []float64) float64 {
 	sum := 0.0
@@ -120,7 +127,7 @@ func (p *Pool) Select(x, lower, upper []float64, count, entries int) (chosen []*
 func (p *Pool) rank(x, lower, upper []float64) {
 	p.ranked = p.ranked[:0]
 	p.cuts = slices.DeleteFunc(p.cuts, func(c *Cut) bool {
-		if c.InUse {
+		if c.InUse || c.dormant() {
 			return false
 		}
 		p.Work += int64(10 + 2*len(c.Index))
@@ -158,21 +165,24 @@ func (p *Pool) parallel(c *Cut, count int) bool {
 	return slices.ContainsFunc(p.products.Index, func(k int32) bool { return p.products.Value[k] > maxCosine*c.norm })
 }
 
-// ViolatedLazy returns the deepest lazy rows that are not in use and that x does not meet, up to some number.
-func (p *Pool) ViolatedLazy(x []float64, most int) (list []*Cut) {
+// ViolatedLazy returns the deepest lazy rows that are not in use and that x does not meet, up
+// to some number. Unless all is set, it passes over the dormant ones.
+func (p *Pool) ViolatedLazy(x []float64, most int, all bool) (list []*Cut) {
 	p.ranked = p.ranked[:0]
+	p.Work += int64(2 * len(p.cuts))
 	for _, c := range p.cuts {
-		if !c.Lazy || c.InUse {
+		if !c.Lazy || c.InUse || c.dormant() && !all {
 			continue
 		}
-		p.Work += int64(10 + len(c.Index))
+		p.Work += int64(10 + 2*len(c.Index))
+		c.met++
 		if violation := c.activity(x) - c.Limit; violation > 0 && !c.Holds(x) {
 			p.ranked = append(p.ranked, ranked{c, violation / c.norm})
 		}
 	}
 	slices.SortStableFunc(p.ranked, func(a, b ranked) int { return cmp.Compare(b.score, a.score) })
 	for _, r := range p.ranked[:min(most, len(p.ranked))] {
-		list = append(list, r.cut)
+		list, r.cut.met = append(list, r.cut), 0
 	}
 	return list
 }
