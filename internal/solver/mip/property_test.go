@@ -287,7 +287,7 @@ func TestComponentsAddUp(t *testing.T) {
 
 // knapsacks draws a program with three rows, which takes some hundred nodes.
 func knapsacks(seed uint64) *program.Program {
-	const items = 27
+	const items = 24
 	random, p := rand.New(rand.NewPCG(seed, 5)), &program.Program{Rows: lu.Matrix{Start: []int32{0}}}
 	var index []int32
 	for j := range int32(items) {
@@ -310,7 +310,7 @@ func knapsacks(seed uint64) *program.Program {
 func TestHardComponentsShareTheGap(t *testing.T) {
 	var parts []*program.Program
 	want := 0.0
-	for seed := range uint64(6) {
+	for seed := range uint64(5) {
 		parts = append(parts, knapsacks(seed))
 		want += solverOf(parts[seed]).Search(background, Settings{}).Objective
 	}

@@ -8,8 +8,9 @@ import (
 const (
 	// A nogood may have shortNogood changes, and one more for every columnsPerChange columns, up to longNogood.
 	shortNogood, columnsPerChange, longNogood = 20, 10, 200
-	// At mostNogoods, the half that has been of use least lately goes.
-	mostNogoods = 3000
+	// A program may have fewNogoods, and one more for every entriesPerNogood of its numbers, up to
+	// mostNogoods. Then the half that has been of use least lately goes.
+	fewNogoods, entriesPerNogood, mostNogoods = 100, 4, 3000
 	// The latest mostFresh are looked at in each propagation until their watches are in order.
 	mostFresh = 16
 	// Each conflict counts for recency times as much as the one before.
@@ -103,7 +104,7 @@ func (d *Domain) keep(places []int32) int {
 		}
 	}
 	d.Work += int64(100 + len(places)*(10+len(places)/2))
-	if len(d.all) >= mostNogoods {
+	if int64(len(d.all)) >= min(mostNogoods, fewNogoods+d.p.Size()/entriesPerNogood) {
 		d.thin()
 	}
 	d.all, d.fresh = append(d.all, g), append(d.fresh[max(0, len(d.fresh)+1-mostFresh):], g)
@@ -127,7 +128,7 @@ func (d *Domain) thin() {
 	for _, g := range d.all {
 		d.watch(g)
 	}
-	d.Work += int64(200*mostNogoods + len(d.watches))
+	d.Work += int64(400*len(d.all) + len(d.watches))
 }
 
 // deny rules out the first change of a nogood whose others hold.
@@ -184,7 +185,7 @@ func (d *Domain) propagateNogoods() bool {
 			}
 		}
 		d.watches[bound] = list[:kept]
-		d.Work += int64(2 + 12*len(list))
+		d.Work += int64(2 + 20*len(list))
 	}
 	return true
 }
