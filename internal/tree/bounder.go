@@ -93,7 +93,7 @@ func (b *bounder) Judge(ctx context.Context) (bool, error) {
 	}
 	// The gap may close on the claims alone, or on a new claim beside what has passed before.
 	own := b.decomposition.Findings()
-	closes := own.Closed || b.Findings().Width() <= b.form.CostScale*b.target() && !(b.audited && own.Bounds == b.submitted)
+	closes := own.Closed || b.Findings().Width() <= b.form.CostScale*b.target() && (!b.audited || own.Bounds != b.submitted)
 	switch {
 	case closes:
 	case converged && b.allowed:

@@ -47,10 +47,12 @@ func (v *View) WithoutChains() (*View, error) {
 		above = start
 	}
 	data := chainData{Data: v.Problem.Data, tree: old, heads: heads, merged: c.merged}
-	p, err := *v.Problem, error(nil)
-	if p.Tree, err = scenario.NewTree(parents, conditional, data.name); err != nil {
+	tree, err := scenario.NewTree(parents, conditional, data.name)
+	if err != nil {
 		return nil, err
 	}
+	p := *v.Problem
+	p.Tree = tree
 	p.Stages, p.RowStages, p.StageLabels = c.restage(p.Stages), c.restage(v.Layout.RowStages), nil
 	if p.Data != nil {
 		p.Data = data
