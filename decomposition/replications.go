@@ -190,13 +190,7 @@ func objectiveAt(p *scenario.Problem, totals []float64, threshold float64) (obje
 func (r *replications) solve(ctx context.Context) ([]float64, error) {
 	bounds, statuses := make([]float64, r.Replications), make([]float64, r.Replications)
 	err := r.each(ctx, func(ctx context.Context, t turn) error {
-		s := r.asked.aside(t.workers)
-		if limit := r.asked.TimeLimit; limit > 0 {
-			if s.TimeLimit = (limit - time.Since(r.job.began)) / time.Duration(t.waves); s.TimeLimit <= 0 {
-				return context.DeadlineExceeded
-			}
-		}
-		solved, err := solveTreeFrom(ctx, t.problem, s, r.starts[t.number])
+		solved, err := r.solveOne(ctx, t)
 		if err != nil {
 			return err
 		}
@@ -237,4 +231,25 @@ func (r *replications) solve(ctx context.Context) ([]float64, error) {
 		r.note("Of the %d replications, %d ended before their gaps closed. Their bounds still hold, but make the %s confidence limit weaker than it need be.", r.Replications, unfinished, side)
 	}
 	return bounds, nil
+}
+
+// solveOne gives a replication its share of the time that is left. The others are of no use
+// without its bound, so while it has none it starts again with more.
+func (r *replications) solveOne(ctx context.Context, t turn) (*TreeResult, error) {
+	const growth = 3
+	s := r.asked.aside(t.workers)
+	for waves := t.waves; ; waves = max(1, waves/growth) {
+		if limit := r.asked.TimeLimit; limit > 0 {
+			if s.TimeLimit = (limit - time.Since(r.job.began)) / time.Duration(waves); s.TimeLimit <= 0 {
+				return nil, context.DeadlineExceeded
+			}
+		}
+		solved, err := solveTreeFrom(ctx, t.problem, s, r.starts[t.number])
+		if err != nil {
+			return nil, err
+		}
+		if bound, _ := minimumBounds(t.problem, solved.Progress); solved.Status != splitting.TimeLimit || !math.IsInf(bound, 0) || waves == 1 {
+			return solved, nil
+		}
+	}
 }
