@@ -26,7 +26,9 @@ var blockCorpus = []struct {
 	{"noswot", "data/blocks/noswot.mps", "data/blocks/noswot.dec", -43},
 }
 
-func readBlockCase(t testing.TB, number int) blockCase {
+func readBlockCase(t testing.TB, number int) blockCase { return readBlocks(t, number, false) }
+
+func readBlocks(t testing.TB, number int, integers bool) blockCase {
 	root, in := os.Getenv("PHEDGE_CORPUS"), blockCorpus[number]
 	if root == "" {
 		t.Skip("PHEDGE_CORPUS is not set")
@@ -40,7 +42,7 @@ func readBlockCase(t testing.TB, number int) blockCase {
 		t.Fatal(err)
 	}
 	for j := range m.Variables {
-		m.Variables[j].Integer = false
+		m.Variables[j].Integer = integers && m.Variables[j].Integer
 	}
 	var linking []int
 	for i, r := range m.Rows {
@@ -65,6 +67,23 @@ func readBlockCase(t testing.TB, number int) blockCase {
 	}
 	c.optimum = in.optimum
 	return c
+}
+
+// The first two optima are Cbc's. The third is its bound, and the last is MIPLIB's.
+func TestIntegerBlockCorpus(t *testing.T) {
+	optima := map[string]float64{"block_milp": -88, "gap8_4": 1117, "TEST0055": 11, "noswot": -41}
+	for k, in := range blockCorpus {
+		if optimum, ok := optima[in.name]; ok {
+			t.Run(in.name, func(t *testing.T) {
+				c := readBlocks(t, k, true)
+				r, err := decomposition.SolveBlocks(t.Context(), c.Problem, decomposition.Settings{})
+				if err != nil {
+					t.Fatal(err)
+				}
+				wantIntegerPlan(t, c, r, optimum)
+			})
+		}
+	}
 }
 
 func TestBlockCorpus(t *testing.T) {
