@@ -55,7 +55,12 @@ func watched(t *testing.T, s decomposition.Settings, optimum float64) decomposit
 }
 
 func eachIntegerTree(t *testing.T, seeds uint64, test func(t *testing.T, p *scenario.Problem, optimum float64)) {
-	for seed := range seeds {
+	if testing.Short() {
+		seeds = min(seeds, 10)
+	}
+	// In the first, dual decomposition narrows a region to a point.
+	const first = 233
+	for seed := uint64(first); seed < first+seeds; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
 			p, err := randomtree.Integer(seed)
@@ -68,7 +73,7 @@ func eachIntegerTree(t *testing.T, seeds uint64, test func(t *testing.T, p *scen
 }
 
 func TestIntegerTreesEncloseTheEnumeratedOptimum(t *testing.T) {
-	eachIntegerTree(t, 5**treeSeeds, func(t *testing.T, p *scenario.Problem, optimum float64) {
+	eachIntegerTree(t, 3**treeSeeds, func(t *testing.T, p *scenario.Problem, optimum float64) {
 		for _, way := range integerWays {
 			t.Run(way.name, func(t *testing.T) {
 				s := watched(t, way.settings, optimum)

@@ -11,7 +11,7 @@ import (
 
 // Integer returns a problem of two or three stages that [Enumerate] can solve. Its variables
 // are small whole numbers, or pay for the excess in one row. Some seeds have a binary first
-// stage, some have no integers in the last, and some have no plan.
+// stage, some have no integers in the last, some have nodes without probability, and some have no plan.
 func Integer(seed uint64) (*scenario.Problem, error) {
 	d := &drawing{Rand: rand.New(rand.NewPCG(seed, 2)), sign: 1}
 	if d.IntN(2) == 0 {
@@ -45,6 +45,7 @@ func Integer(seed uint64) (*scenario.Problem, error) {
 		m.Variables[j].Integer = true
 	}
 	b := scenario.NewBuilder(m, d.stages)
+	d.impossible = seed%7 == 0
 	d.grow(b, m, scenario.Root, "n", 1)
 	return b.Problem()
 }
@@ -132,7 +133,12 @@ func (e *enumeration) rest(stage, node int, number func(scenario.Place) float64)
 		}
 	}
 	for child, end := e.Tree.Children(node); child < end && !math.IsInf(cost, 1); child++ {
-		cost += e.Tree.Conditional(child) * e.node(stage+1, child)
+		// A node that is never reached must be feasible too.
+		later := e.node(stage+1, child)
+		if !math.IsInf(later, 1) {
+			later *= e.Tree.Conditional(child)
+		}
+		cost += later
 	}
 	return cost
 }

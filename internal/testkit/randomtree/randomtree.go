@@ -33,7 +33,9 @@ type drawing struct {
 	builder model.Builder
 	sign    float64
 	outlier outlier
-	stages  []int
+	// impossible gives some nodes no probability at all.
+	impossible bool
+	stages     []int
 	// point meets the model's own rows, and places lists each stage's.
 	point  []float64
 	places [][]scenario.Place
@@ -189,6 +191,8 @@ func (d *drawing) grow(b *scenario.Builder, m *model.Model, parent int, name str
 	for k := range weights {
 		if weights[k] = 0.1 + d.Float64(); k > 0 && d.IntN(12) == 0 {
 			weights[k] = 1e-4
+		} else if k == 1 && d.impossible {
+			weights[k] = 0
 		}
 		total += weights[k]
 	}

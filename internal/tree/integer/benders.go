@@ -24,6 +24,8 @@ type benders struct {
 	// supplied is the version of the incumbent that the master knows, and next one that it is yet to be given.
 	supplied int
 	next     []float64
+	// rise is by how much the last pass has raised the cost of the master's solution.
+	rise float64
 	// batch counts those of the passes, which take them in turn.
 	batch   int
 	failure error
@@ -204,10 +206,11 @@ func (b *benders) separate(ctx context.Context, point, x []float64, least float6
 		count = 1
 	}
 	objective := b.form.Constant + b.program.cost(x)
+	b.rise = 0
 	for _, p := range b.pieces {
 		p.cut.flat(len(p.links))
 	}
-	for done := 0; done < count && (objective < b.record.Upper || len(rows) == 0); done++ {
+	for done := 0; done < count && (objective+b.rise < b.record.Upper || len(rows) == 0); done++ {
 		b.batch++
 		batch := b.batch % count
 		err := b.eachPiece(ctx, func(ctx context.Context, k int, p *piece) error {
@@ -237,7 +240,7 @@ func (b *benders) separate(ctx context.Context, point, x []float64, least float6
 			row, ok := b.row(g, &cuts[g], b.bounds(), point)
 			if miss := excess(row, x); ok && (miss > least || cuts[g].feasibility && miss > rowTolerance) {
 				if rows = append(rows, row); !cuts[g].feasibility {
-					objective += b.unit * miss
+					b.rise += b.unit * miss
 				}
 			}
 		}

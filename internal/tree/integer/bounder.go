@@ -48,6 +48,9 @@ func (b *bounder) close() {
 // Begin solves the relaxation, and chooses the provers.
 func (b *bounder) Begin(ctx context.Context) error {
 	b.begun = true
+	if err := b.checkBounds(); err != nil {
+		return err
+	}
 	if err := b.relax(ctx); err != nil {
 		return err
 	}
@@ -143,7 +146,8 @@ func (b *bounder) shares(turn float64) (parts, whole float64) {
 	}
 	share := 1.0
 	if upper := b.record.Upper; !math.IsInf(upper, 1) && w.lower < p.lower {
-		share = max(leastShare, math.Pow((upper-p.lower)/(upper-w.lower), 2))
+		ratio := (upper - p.lower) / (upper - w.lower)
+		share = max(leastShare, ratio*ratio)
 	}
 	return max(0, min(turn, (w.spent+turn)/share-p.spent)), max(0, min(turn, share*(p.spent+turn)-w.spent))
 }

@@ -25,9 +25,8 @@ type dual struct {
 	open      regions
 	// closedBound is the least bound of the regions that were given up.
 	closedBound float64
-	// tryWork is what the evaluation of points has cost.
-	tryWork float64
-	widths  []float64
+	// widths has the first region's, by link.
+	widths []float64
 }
 
 // region is a box, with the cuts that hold in it and a bound that includes the objective's constant.
@@ -47,8 +46,6 @@ const (
 	edgeShare, leastWidth = 1e-3, 1e-9
 	// The bounds of at most mostTightened links are tightened at every region.
 	mostTightened = 30
-	// Evaluations get tryShare of the work.
-	tryShare = 0.3
 )
 
 func (r *recourse) dual(ctx context.Context, p *prover) error {
@@ -107,6 +104,7 @@ func (d *dual) process(ctx context.Context, r *region) ([]*region, error) {
 	d.nodes++
 	for round := 0; r.bound < d.record.cutoff(); round++ {
 		var err error
+		aim := d.gap(r)
 		if x, err = d.solveMaster(ctx, r); err != nil {
 			return nil, err
 		}
@@ -125,7 +123,7 @@ func (d *dual) process(ctx context.Context, r *region) ([]*region, error) {
 			return nil, err
 		}
 		if miss <= envelopeShare*d.gap(r) || round >= regionRounds {
-			return d.split(ctx, r, point, x)
+			return d.split(ctx, r, point, x, aim)
 		}
 	}
 	d.closedBound = min(d.closedBound, r.bound)
@@ -174,8 +172,8 @@ func (d *dual) separate(ctx context.Context, r *region, point, x []float64) (mis
 }
 
 // split tries a region's last point as a plan, and halves the region at the link on which
-// the pieces' solutions differ the most.
-func (d *dual) split(ctx context.Context, r *region, point, x []float64) ([]*region, error) {
+// the pieces' solutions differ the most. The region was bounded with a gap of aim in mind.
+func (d *dual) split(ctx context.Context, r *region, point, x []float64, aim float64) ([]*region, error) {
 	scores := make([]float64, len(d.links))
 	if err := d.tryPoint(ctx, point, scores); err != nil {
 		return nil, err
@@ -191,6 +189,9 @@ func (d *dual) split(ctx context.Context, r *region, point, x []float64) ([]*reg
 			best = k
 		}
 	}
+	if best < 0 && r.bound < d.record.cutoff() && d.gap(r) < aim/2 {
+		return []*region{r}, nil // It is a point, and needs a closer look.
+	}
 	if best < 0 || r.bound >= d.record.cutoff() {
 		d.closedBound = min(d.closedBound, r.bound)
 		return nil, nil
@@ -202,17 +203,17 @@ func (d *dual) split(ctx context.Context, r *region, point, x []float64) ([]*reg
 		at = (r.lower[j] + r.upper[j]) / 2
 	}
 	rows := d.closest(r.rows, x)
-	below, above := &region{r.box.clone(), rows, r.bound}, &region{r.box.clone(), rows, r.bound}
+	below, above := &region{r.clone(), rows, r.bound}, &region{r.clone(), rows, r.bound}
 	if below.upper[j], above.lower[j] = at, at; d.trunk.integer[j] {
 		below.upper[j], above.lower[j] = math.Floor(at), math.Floor(at)+1
 	}
 	return []*region{below, above}, nil
 }
 
-// tryPoint evaluates a point if that is due, and adds up for each link how much of the
+// tryPoint evaluates a point, and adds up for each link how much of the
 // pieces' cost the envelopes miss by mixing solutions that differ in it.
 func (d *dual) tryPoint(ctx context.Context, point, scores []float64) error {
-	e, before := d.newEvaluation(point), d.work
+	e := d.newEvaluation(point)
 	e.effort, e.looseness = pricingEffort, 0
 	for k, p := range d.pieces {
 		d.envelopes[k].recall(p, point, &e.parts[k], e.plan.Data)
@@ -220,7 +221,6 @@ func (d *dual) tryPoint(ctx context.Context, point, scores []float64) error {
 	if err := d.pass(ctx, e, 1); err != nil {
 		return err
 	}
-	d.tryWork += d.work - before
 	for k, p := range d.pieces {
 		d.envelopes[k].learn(p, point, e.parts[k].Upper, e.plan.Data)
 		d.envelopes[k].blame(p, point, min(e.parts[k].Upper-p.cut.at(p.links, point), d.penalty()), func(link int, share float64) {

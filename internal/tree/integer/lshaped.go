@@ -12,8 +12,8 @@ import (
 // lShaped is the state of the integer L-shaped method (Laporte and Louveaux, 1993), which
 // finishes what the relaxations' cuts leave where the trunk is binary.
 //
-// A point whose pieces are solved at once gets the method's cut. One with hard pieces is
-// excluded from the master instead, and waits: by the time that its turn comes, a better
+// A point whose pieces are solved at once gets the method's cut. One with hard pieces, or a
+// higher bound than another's, is excluded from the master instead, and waits: by the time that its turn comes, a better
 // plan has usually been found, and a rough bound is enough to dismiss it.
 type lShaped struct {
 	// evaluations has those of all points so far, by their decisive columns.
@@ -28,7 +28,7 @@ type lShaped struct {
 
 const (
 	// Points that wait get pendingShare of the work, and all of it while their plans take over mostPending numbers.
-	pendingShare, mostPending = 0.3, 2e7
+	pendingShare, mostPending = 0.3, 4e7
 )
 
 func newLShaped() lShaped {
@@ -46,10 +46,14 @@ func (b *benders) key(point []float64) uint64 {
 // evaluate takes a new point that the relaxations' cuts let pass.
 func (b *benders) evaluate(ctx context.Context, e *evaluation) ([]qp.Row, error) {
 	b.evaluations[b.key(e.point)] = e
+	if best := b.nextPending(); !b.pendingDue() || best != nil && best.lower() < e.lower() {
+		return b.exclude(e), nil
+	}
+	before := b.work
 	if err := b.refine(ctx, e); err != nil {
 		return nil, err
 	}
-	if math.IsInf(e.later.Lower, 0) || !b.beaten(e) {
+	if b.pendingWork += b.work - before; math.IsInf(e.later.Lower, 0) || !b.beaten(e) {
 		return b.exclude(e), nil
 	}
 	// The pieces still have their cuts at the point. Each is raised there to the piece's bound,
@@ -150,9 +154,20 @@ func (b *benders) nextPending() (next *evaluation) {
 	return next
 }
 
-// refineDue gives the points that wait their share of the work.
+func (b *benders) pendingDue() bool { return b.pendingWork <= pendingShare*b.spent }
+
+// refineDue gives the points that wait their share of the work, unless even the best is known
+// well enough for its distance from the bound.
 func (b *benders) refineDue(ctx context.Context) (err error) {
-	for err == nil && b.nextPending() != nil && (b.pendingWork < pendingShare*b.spent || float64(len(b.pending))*b.slots > mostPending) {
+	for err == nil {
+		e := b.nextPending()
+		if e == nil {
+			break
+		}
+		known := e.first.Width()+e.later.Width() < firstLooseness*(e.lower()-b.lower)
+		if (known || !b.pendingDue()) && float64(len(b.pending))*b.slots <= mostPending {
+			break
+		}
 		if err = b.refinePending(ctx); err == nil {
 			err = b.rest(ctx)
 		}

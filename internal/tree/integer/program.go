@@ -153,7 +153,7 @@ func (a *assembler) addNode(node int, weight float64, part *component) {
 			}
 		}
 		for _, e := range a.rows[i] {
-			if v := d.A.Value[e.position]; v != 0 && !(tendered && f.ColumnStage(int(e.column)) == 0) {
+			if v := d.A.Value[e.position]; v != 0 && (!tendered || a.belowTrunk(e)) {
 				a.linear = append(a.linear, model.Entry{Row: row, Column: a.columnOf(int(e.column)), Value: v})
 			}
 		}

@@ -14,6 +14,9 @@ const (
 	inOut, drift = 0.5, 0.3
 	// The rounds end after rootStalls in a row that each close less than stallShare of the gap.
 	rootStalls, stallShare = 5, 0.004
+	// The first flatRounds are no stalls while their cuts are deepShare of the gap deep: the bound
+	// starts as the relaxation's, and moves only once a whole face of the master is cut off.
+	flatRounds, deepShare = 30, 0.1
 	// A row leaves the master's relaxation after it was slack rowAge times in a row.
 	rowAge = 5
 )
@@ -32,7 +35,7 @@ func (b *benders) stabilise(ctx context.Context, rows []qp.Row) ([]qp.Row, error
 			p.separator = nil
 		}
 	}()
-	for stalls := 0; ; {
+	for round, stalls := 0, 0; ; round++ {
 		before := lp.Work()
 		lp.SetExtraRows(rows)
 		lp.Load(&basis)
@@ -47,7 +50,7 @@ func (b *benders) stabilise(ctx context.Context, rows []qp.Row) ([]qp.Row, error
 			return rows, nil
 		}
 		gap := min(b.record.Upper-b.form.Constant-answer.Bound, 10*usualGap*math.Abs(answer.Bound))
-		if stalls++; answer.Bound-b.bound > stallShare*max(gap, b.record.allowed()) {
+		if stalls++; answer.Bound-b.bound > stallShare*max(gap, b.record.allowed()) || b.rise > deepShare*gap && round < flatRounds {
 			stalls = 0
 		}
 		b.bound = max(b.bound, answer.Bound)
