@@ -55,7 +55,7 @@ type Estimate struct {
 // scenarios, so there is only the limit from z.
 //
 // draw returns a fresh sample for each seed, as [scenario.Problem.Resampled] does, and calls may be
-// concurrent. The replications run in parallel, and a search among integers starts from the plan. Each has the limit on iterations, and a share of
+// concurrent. The replications run in parallel, and start from the plan. Each has the limit on iterations, and a share of
 // the time limit. One that ends at a limit still counts with its bound.
 func Replicate(ctx context.Context, draw func(seed uint64) (*scenario.Problem, error), plan *TreeResult, c Confidence, s Settings) (*Estimate, error) {
 	c.Level, c.Replications = cmp.Or(c.Level, defaultLevel), cmp.Or(c.Replications, defaultReplications)

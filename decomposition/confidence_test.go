@@ -141,7 +141,8 @@ func TestReplicationsRepeatForAnyWorkers(t *testing.T) {
 				return err
 			}
 			got, err := decomposition.Replicate(t.Context(), sample.Resampled, plan, c, s)
-			if err == nil && !(got.Lower == want.Lower && math.Abs(got.Upper/want.Upper-1) < 0.01) {
+			// The replications start from the plan, whose last digits depend on the number of processes.
+			if err == nil && !(math.Abs(got.Lower/want.Lower-1) < 1e-9 && math.Abs(got.Upper/want.Upper-1) < 0.01) {
 				t.Errorf("%d processes give %+v, and one %+v", size, got, want)
 			}
 			return err

@@ -244,7 +244,7 @@ func (r *replications) solveOne(ctx context.Context, t turn) (*TreeResult, error
 				return nil, context.DeadlineExceeded
 			}
 		}
-		solved, err := solveTreeFrom(ctx, t.problem, s, r.starts[t.number])
+		solved, err := solveTreeFrom(ctx, t.problem, s, treeStart{r.plan.firstStage(len(t.problem.Stages)).Values, r.starts[t.number]})
 		if err != nil {
 			return nil, err
 		}

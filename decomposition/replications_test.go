@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/testkit/randomtree"
 	"github.com/phedge/phedge/internal/tree"
 	"github.com/phedge/phedge/internal/tree/certificate"
 	"github.com/phedge/phedge/model"
@@ -43,5 +44,25 @@ func TestAnIntegerReplicationStartsFromASoundPlan(t *testing.T) {
 	audit, err := certificate.NewAuditor(p, p.Layout(), parallel.NewWorkers(1, nil)).Audit(start.Plan, nil)
 	if err != nil || audit.Violation > 1e-9 || math.Abs(audit.Objective+start.Upper) > 1e-9 || math.Abs(audit.Objective-plan.Objective) > 1e-9 {
 		t.Errorf("the start claims %v for a plan of %v, and its audit is %+v, %v", -start.Upper, plan.Objective, audit, err)
+	}
+}
+
+func TestAContinuousSolveStartsFromAFirstStage(t *testing.T) {
+	for seed := range uint64(12) {
+		p, err := randomtree.New(seed, randomtree.Traits{})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if first, end := p.Tree.Children(scenario.Root); p.Tree.Stages() != 2 || end-first < 2 {
+			continue
+		}
+		plan, err := SolveTree(t.Context(), p, Settings{Tolerance: 1e-8})
+		if err != nil {
+			t.Fatal(err)
+		}
+		r, err := solveTreeFrom(t.Context(), p, Settings{Bundles: NoBundles, MaxIterations: 1}, treeStart{firstStage: plan.firstStage(len(p.Stages)).Values})
+		if err != nil || !(math.Abs(r.Objective-plan.Objective) <= 1e-6*(1+math.Abs(plan.Objective))) {
+			t.Errorf("seed %d: the first plan is worth %v, and the start %v (%v)", seed, r.Objective, plan.Objective, err)
+		}
 	}
 }

@@ -29,11 +29,17 @@ import (
 // With integer variables the bound rests on a search, and the prices are those of the
 // plan: see [Summary.IntegersFixed]. After a stop they may take a few seconds more.
 func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResult, error) {
-	return solveTreeFrom(ctx, p, s, nil)
+	return solveTreeFrom(ctx, p, s, treeStart{})
 }
 
-// solveTreeFrom starts a search among integers from an incumbent, unless that is nil.
-func solveTreeFrom(ctx context.Context, p *scenario.Problem, s Settings, start *tree.Incumbent) (*TreeResult, error) {
+// treeStart is what a solve may start from: the first stage's decisions by variable, or for
+// a search among integers a whole plan. Either may be nil.
+type treeStart struct {
+	firstStage []float64
+	incumbent  *tree.Incumbent
+}
+
+func solveTreeFrom(ctx context.Context, p *scenario.Problem, s Settings, start treeStart) (*TreeResult, error) {
 	j, err := newJob(s, true)
 	if err == nil {
 		err = checkTree(p, s, j.workers)
@@ -50,7 +56,7 @@ func solveTreeFrom(ctx context.Context, p *scenario.Problem, s Settings, start *
 	s = j.settings
 	layout := p.Layout()
 	settings := tree.Settings{
-		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(), Escalate: s.Bundles == AutomaticBundles, Memory: memory.Available().Bytes,
+		Settings: j.loop(), Tolerances: j.tolerances(), NoCuts: s.NoCuts || s.textbook(), Escalate: s.Bundles == AutomaticBundles, Memory: memory.Available().Bytes, Start: start.firstStage,
 		Options: hedging.Options{Scheme: j.method.Tree, Solver: j.kind(), Penalty: s.Penalty.Initial, Fixed: s.Penalty.Update == NoUpdate, Bundles: max(s.Bundles, 0)},
 	}
 	if s.Bundles == 1 || p.Tree.Stages() == 1 {
@@ -58,7 +64,7 @@ func solveTreeFrom(ctx context.Context, p *scenario.Problem, s Settings, start *
 	}
 	var o tree.Outcome
 	if p.Model.Integers() > 0 {
-		o, err = j.solveIntegerTree(ctx, p, layout, settings, start)
+		o, err = j.solveIntegerTree(ctx, p, layout, settings, start.incumbent)
 	} else {
 		o, err = tree.Solve(ctx, p, layout, settings, j.workers, j.checkpoints)
 	}

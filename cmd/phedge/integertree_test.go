@@ -63,8 +63,8 @@ func TestAKilledIntegerRunKeepsItsPlanAndBound(t *testing.T) {
 }
 
 func TestCbcSolvesTheSubproblems(t *testing.T) {
-	if _, err := exec.LookPath("cbc"); err != nil {
-		t.Skip(err)
+	if _, err := exec.LookPath("cbc"); err != nil || testing.Short() {
+		t.Skip("it needs cbc, and some seconds")
 	}
 	solve := func(flags ...string) (s results.Summary) {
 		out := phedge(t, append([]string{"run", warehouses, "--json", "--set", "sample.count=3", "--set", "analysis=[]"}, flags...)...)

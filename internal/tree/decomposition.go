@@ -3,6 +3,7 @@ package tree
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
@@ -11,6 +12,7 @@ import (
 	"github.com/phedge/phedge/internal/tree/benders"
 	"github.com/phedge/phedge/internal/tree/hedging"
 	"github.com/phedge/phedge/internal/tree/staged"
+	"github.com/phedge/phedge/scenario"
 )
 
 // decomposition is a hedging method with nested Benders, in their form's units. As an
@@ -32,6 +34,8 @@ type decomposition struct {
 	// unless it is nil, returns the duals that it rests on.
 	lower   float64
 	witness func() *parallel.Table
+	// start is nil, or has a value to try first for each of the root's Linking columns, or NaN.
+	start []float64
 	// bounded means that the whole is known to be bounded, although a scenario is not.
 	bounded bool
 	// repairs means that the last mean was feasible only after a repair.
@@ -96,10 +100,30 @@ func (d *decomposition) Begin(ctx context.Context) error {
 	if _, err := d.Absorb(0); err != nil {
 		return err
 	}
-	if err := d.evaluateMean(ctx, 0); err != nil {
+	if err := d.evaluateStart(ctx); err != nil {
 		return err
 	}
+	if math.IsInf(d.found.Upper, 1) && d.found.Conflict == nil {
+		if err := d.evaluateMean(ctx, 0); err != nil {
+			return err
+		}
+	}
 	return d.method.ChoosePenalty(d.found.Upper)
+}
+
+// evaluateStart evaluates the mean with the start in place of its first stage, if there is one.
+func (d *decomposition) evaluateStart(ctx context.Context) error {
+	if d.start == nil {
+		return nil
+	}
+	root := d.method.Centre.At(0, scenario.Root)
+	defer copy(root, slices.Clone(root))
+	for k, v := range d.start {
+		if !math.IsNaN(v) {
+			root[k] = v
+		}
+	}
+	return d.benders.Evaluate(ctx)
 }
 
 func (d *decomposition) Absorb(float64) (outlook engine.Outlook, err error) {

@@ -29,6 +29,8 @@ type Settings struct {
 	NoCuts bool
 	// Escalate allows larger bundles, and the whole problem, where that is faster.
 	Escalate bool
+	// Start, unless it is nil, has the first plan to try in the first stage, by stated variable.
+	Start []float64
 	// Memory is what the process may use.
 	Memory memory.Bytes
 }
@@ -146,7 +148,7 @@ func (s *solve) iterate(ctx context.Context, view *reform.View, checkpoints engi
 		return engine.Outcome{}, err
 	}
 	b := &bounder{solve: s, view: view, decomposition: d, escalation: s.newEscalation(view)}
-	d.target = b.target
+	d.target, d.start = b.target, b.startingPoint()
 	end, err := engine.Run(ctx, engine.Job{
 		Method: d.method, Bounder: b, Store: b, BeforeSave: b.submit, CountRounds: true, Settings: s.Settings.Settings, Environment: env,
 	})

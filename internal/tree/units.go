@@ -1,6 +1,8 @@
 package tree
 
 import (
+	"math"
+
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/tree/certificate"
 )
@@ -48,4 +50,20 @@ func (b *bounder) multipliers(duals *parallel.Table) (*certificate.Multipliers, 
 		}
 	}
 	return y, b.workers.Sum(y.Expected)
+}
+
+// startingPoint returns the settings' start for the root's Linking columns, in the form's
+// units. It is NaN for those that are not first-stage variables of the stated problem.
+func (b *bounder) startingPoint() (point []float64) {
+	if b.Start == nil {
+		return nil
+	}
+	for _, j := range b.form.Linking[0] {
+		v := math.NaN()
+		if origin := b.view.Origin(j); origin >= 0 && b.stated.Problem.Stages[origin] == 0 {
+			v = b.Start[origin] / b.form.ColumnScale[j]
+		}
+		point = append(point, v)
+	}
+	return point
 }

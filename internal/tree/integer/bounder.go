@@ -116,11 +116,12 @@ func (b *bounder) Round(ctx context.Context, _ float64) (engine.Round, error) {
 	if own > 0 {
 		b.agent = b.parts.agent
 		err = cmp.Or(err, b.parts.advance(ctx, own))
-		if b.parts.spent += b.book(); other == 0 || b.parts.lower >= b.whole.lower {
-			round.By = b.parts.agent
-		}
+		b.parts.spent += b.book()
 	}
-	if err = cmp.Or(err, beside.Wait()); other > 0 && !b.record.closed() {
+	if err = cmp.Or(err, beside.Wait()); own > 0 && (other == 0 || b.parts.lower >= b.whole.lower) {
+		round.By = b.parts.agent
+	}
+	if other > 0 && !b.record.closed() {
 		err = cmp.Or(err, b.harvest(ctx, b.whole))
 		b.whole.spent += b.book()
 	}

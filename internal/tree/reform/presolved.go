@@ -31,6 +31,20 @@ func (p presolved) decisions(x *parallel.Table) (*parallel.Table, error) {
 	return p.reduction.Decisions(x)
 }
 
+// Origin returns the stated problem's number of one of the view's variables, or −1 if there is
+// none. The view must not be an extensive form.
+func (v *View) Origin(variable int) int {
+	if variable >= len(v.Problem.Model.Variables) {
+		return -1
+	}
+	for ; v.from != nil && variable >= 0; v = v.from {
+		if p, ok := v.back.(presolved); ok {
+			variable = p.reduction.Variables[variable]
+		}
+	}
+	return variable
+}
+
 // Restrict returns the view's plan for one of the stated problem. The view must have come
 // about by presolve and by clearing round-off alone.
 func (v *View) Restrict(x *parallel.Table) *parallel.Table {
