@@ -91,7 +91,7 @@ func TestLimitsAreStudentsOnTheSamplesBounds(t *testing.T) {
 		}
 		var bounds, incumbents, costs, gaps []float64
 		for _, p := range drawn {
-			r, cost := solveTree(t, p, c.settings), withPlan(t, p, plan.Decisions(0)).Objective
+			r, cost := decomposition.SolveFromFirstStage(t, p, c.settings, plan), withPlan(t, p, plan.Decisions(0)).Objective
 			bounds, incumbents, costs, gaps = append(bounds, r.LowerBound), append(incumbents, r.UpperBound), append(costs, cost), append(gaps, cost-r.LowerBound)
 		}
 		limit := func(values []float64, side float64) float64 {

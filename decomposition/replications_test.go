@@ -60,9 +60,19 @@ func TestAContinuousSolveStartsFromAFirstStage(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		r, err := solveTreeFrom(t.Context(), p, Settings{Bundles: NoBundles, MaxIterations: 1}, treeStart{firstStage: plan.firstStage(len(p.Stages)).Values})
-		if err != nil || !(math.Abs(r.Objective-plan.Objective) <= 1e-6*(1+math.Abs(plan.Objective))) {
-			t.Errorf("seed %d: the first plan is worth %v, and the start %v (%v)", seed, r.Objective, plan.Objective, err)
+		r := SolveFromFirstStage(t, p, Settings{Bundles: NoBundles, MaxIterations: 1}, plan)
+		if !(math.Abs(r.Objective-plan.Objective) <= 1e-6*(1+math.Abs(plan.Objective))) {
+			t.Errorf("seed %d: the first plan is worth %v, and the start %v", seed, r.Objective, plan.Objective)
 		}
 	}
+}
+
+// SolveFromFirstStage solves a sample as a replication does, but with no incumbent among integers.
+func SolveFromFirstStage(t *testing.T, p *scenario.Problem, s Settings, plan *TreeResult) *TreeResult {
+	t.Helper()
+	r, err := solveTreeFrom(t.Context(), p, s, treeStart{firstStage: plan.firstStage(len(p.Stages)).Values})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
 }
