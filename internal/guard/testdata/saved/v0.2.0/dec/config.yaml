@@ -1,0 +1,4 @@
+model: model.lp
+blocks: {file: model.dec}
+method: ada
+cuts: false

@@ -1,0 +1,2 @@
+model: model.lp
+blocks: {linking: ["shared(*)"]}

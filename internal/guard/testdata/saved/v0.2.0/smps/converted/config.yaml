@@ -1,0 +1,8 @@
+format: 1
+model: model.mps
+scenarios:
+  file: scenarios.parquet
+stages:
+  - - buy
+  - - '*'
+method: sala
