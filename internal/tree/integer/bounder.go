@@ -90,7 +90,7 @@ func (b *bounder) proverWork() (work float64) {
 
 // Leads reports whether the provers' turn comes before a step of hedging.
 func (b *bounder) Leads() bool {
-	return !b.begun || b.proving() && (!b.hedging.due(b.proverWork()))
+	return !b.begun || b.proving() && !b.hedging.due(b.proverWork())
 }
 
 func (b *bounder) Round(ctx context.Context, _ float64) (engine.Round, error) {

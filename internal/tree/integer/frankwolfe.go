@@ -102,11 +102,12 @@ func (h *hedging) takeBound() error {
 	if err := h.Workers.Sum(sums[:]); err != nil {
 		return err
 	}
-	if sums[1] == 0 || !math.IsInf(h.record.Upper, 1) {
-		if sums[1] == 0 {
-			h.prove(h.form.Constant + sums[0])
-		}
+	if sums[1] == 0 {
+		h.prove(h.form.Constant + sums[0])
 		return nil
+	}
+	if !math.IsInf(h.record.Upper, 1) {
+		return nil // The incumbent refutes it.
 	}
 	var failure error
 	if k := slices.IndexFunc(h.bundles, func(b *bundle) bool { return math.IsInf(b.bound, 1) }); k >= 0 {

@@ -35,13 +35,7 @@ func newLShaped() lShaped {
 	return lShaped{evaluations: map[uint64]*evaluation{}, dismissed: math.Inf(1)}
 }
 
-func (b *benders) key(point []float64) uint64 {
-	values := make([]float64, len(b.decisive))
-	for k, j := range b.decisive {
-		values[k] = point[j]
-	}
-	return hash(values)
-}
+func (b *benders) key(point []float64) uint64 { return hash(pick(point, b.decisive)) }
 
 // evaluate takes a new point that the relaxations' cuts let pass.
 func (b *benders) evaluate(ctx context.Context, e *evaluation) ([]qp.Row, error) {
@@ -183,15 +177,9 @@ func (b *benders) refinePending(ctx context.Context) error {
 	if e.firstSettled = e.firstSettled || e.first.Width() <= gap; e.firstSettled || !e.settled && e.first.Width() < e.later.Width() {
 		return b.refine(ctx, e)
 	}
-	t := &b.trunk
 	e.trunkEffort = max(firstEffort, effortGrowth*e.trunkEffort)
-	settings := mip.Settings{AbsoluteGap: gap, Start: e.point, Work: t.budget(e.trunkEffort), Memory: b.pieceMemory()}
-	result, err := b.searchTrunk(ctx, settings, func(j int) (cost, lower, upper, weight, centre float64) {
-		if _, decisive := slices.BinarySearch(b.decisive, j); decisive {
-			return t.Cost[j], e.point[j], e.point[j], 0, 0
-		}
-		return t.Cost[j], t.Lower[j], t.Upper[j], 0, 0
-	})
+	settings := mip.Settings{AbsoluteGap: gap, Start: e.point, Work: b.trunk.budget(e.trunkEffort), Memory: b.pieceMemory()}
+	result, err := b.searchTrunk(ctx, settings, b.decided(e.point))
 	if err != nil {
 		return err
 	}

@@ -130,31 +130,21 @@ func (r *recourse) screen(ctx context.Context, target, hint []float64, effort fl
 func (r *recourse) complete(ctx context.Context, target []float64, effort float64) ([]float64, error) {
 	t := &r.trunk
 	point := r.point(target, true)
-	decisive := make([]bool, len(point))
-	for _, j := range r.decisive {
-		decisive[j] = true
-	}
-	fixed := func(j int) (cost, lower, upper, weight, centre float64) {
-		if decisive[j] {
-			return t.Cost[j], point[j], point[j], 0, 0
-		}
-		return t.Cost[j], t.Lower[j], t.Upper[j], 0, 0
-	}
 	near := func(j int) (cost, lower, upper, weight, centre float64) {
-		if t.integer[j] && decisive[j] {
+		if t.integer[j] && r.isDecisive(j) {
 			weight = integerWeight
-		} else if decisive[j] {
+		} else if r.isDecisive(j) {
 			weight = 1 / max(1, point[j]*point[j])
 		}
 		return 0, t.Lower[j], t.Upper[j], weight, point[j]
 	}
 	settings := mip.Settings{AbsoluteGap: pieceShare * r.record.allowed(), Work: t.budget(effortGrowth * effort), Memory: r.pieceMemory()}
-	result, err := r.searchTrunk(ctx, settings, fixed)
+	result, err := r.searchTrunk(ctx, settings, r.decided(point))
 	if err == nil && result.X == nil {
 		if result, err = r.searchTrunk(ctx, mip.Settings{RelativeGap: pieceShare, Work: settings.Work, Memory: settings.Memory}, near); err == nil && result.X != nil {
 			point = r.point(result.X, true)
 			settings.Start = point
-			result, err = r.searchTrunk(ctx, settings, fixed)
+			result, err = r.searchTrunk(ctx, settings, r.decided(point))
 		}
 	}
 	if err != nil || result.X == nil {

@@ -166,8 +166,27 @@ func (r *recourse) eachPiece(ctx context.Context, task func(ctx context.Context,
 	})
 }
 
+func (r *recourse) isDecisive(column int) bool {
+	_, found := slices.BinarySearch(r.decisive, column)
+	return found
+}
+
+// trunkTerms gives a column of the trunk its cost, its bounds and its proximal term.
+type trunkTerms func(column int) (cost, lower, upper, weight, centre float64)
+
+// decided returns the trunk's own terms, with the decisive columns fixed at a point.
+func (r *recourse) decided(point []float64) trunkTerms {
+	t := &r.trunk
+	return func(j int) (cost, lower, upper, weight, centre float64) {
+		if r.isDecisive(j) {
+			return t.Cost[j], point[j], point[j], 0, 0
+		}
+		return t.Cost[j], t.Lower[j], t.Upper[j], 0, 0
+	}
+}
+
 // searchTrunk searches the trunk's program. Every process must call it, and all get the same result.
-func (r *recourse) searchTrunk(ctx context.Context, settings mip.Settings, set func(j int) (cost, lower, upper, weight, centre float64)) (*mip.Result, error) {
+func (r *recourse) searchTrunk(ctx context.Context, settings mip.Settings, set trunkTerms) (*mip.Result, error) {
 	result, err := r.trunk.search(ctx, settings, true, func(s solver.Solver) {
 		for j := range r.trunk.Cost {
 			cost, lower, upper, weight, centre := set(j)

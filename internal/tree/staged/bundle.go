@@ -11,8 +11,6 @@ import (
 // Bundle is the extensive form of a run of scenarios, given that one of them comes true.
 type Bundle struct {
 	qp.Problem
-	// Integer marks the columns that must be whole numbers, or is nil.
-	Integer []bool
 	// Nodes has the nodes on their paths, by stage.
 	Nodes []parallel.Span
 	// Weight is the sum of the scenarios' weights.
@@ -43,9 +41,6 @@ func (f *Form) Bundle(in *Instance, leaves parallel.Span, weights []float64) *Bu
 	}
 	n, m := b.firstColumn[len(first)], b.firstRow[len(first)]
 	b.Cost, b.Lower, b.Upper, b.RowLower, b.RowUpper = make([]float64, n), make([]float64, n), make([]float64, n), make([]float64, m), make([]float64, m)
-	if f.Integer != nil {
-		b.Integer = make([]bool, n)
-	}
 	var linear, quadratic []model.Entry
 	var path, before []int
 	for s, weight := range weights {
@@ -56,9 +51,6 @@ func (f *Form) Bundle(in *Instance, leaves parallel.Span, weights []float64) *Bu
 			column := b.Column(path, j)
 			b.Cost[column] += share * cost
 			b.Lower[column], b.Upper[column] = d.Lower[j], d.Upper[j]
-			if f.IsInteger(j) {
-				b.Integer[column] = true
-			}
 			rows, values := d.A.Column(j)
 			for k, i := range rows {
 				if t := f.rowStage[i]; values[k] != 0 && (s == 0 || path[t] != before[t]) {

@@ -24,7 +24,7 @@ type Form struct {
 	// Core holds typical values in the places that nodes change.
 	Core     qp.Problem
 	Constant float64
-	// Integer marks the columns that must be whole numbers, or is nil if none must. They are not scaled.
+	// Integer marks the columns that must be whole numbers, or is nil if none must. Only an unscaled form has any.
 	Integer []bool
 	// Columns and Rows list each stage's own, the model's first.
 	Columns, Rows [][]int

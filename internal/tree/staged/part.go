@@ -12,8 +12,6 @@ import (
 // Part is the problem of a scenario or of a node, before its data is put in.
 type Part struct {
 	Problem qp.Problem
-	// Integer marks its columns that must be whole numbers, or is nil. Those of a node's state are not marked.
-	Integer []bool
 	// Column maps the form's columns to the part's, or to −1.
 	Column  []int
 	form    *Form
@@ -25,7 +23,7 @@ type Part struct {
 // Scenario returns the part that is a whole scenario. It keeps the form's
 // columns and rows.
 func (f *Form) Scenario(kind solver.Kind) *Part {
-	p := &Part{Problem: f.Core, Integer: f.Integer, Column: make([]int, len(f.Core.Cost)), form: f, stage: f.Last(), kind: kind}
+	p := &Part{Problem: f.Core, Column: make([]int, len(f.Core.Cost)), form: f, stage: f.Last(), kind: kind}
 	for j := range p.Column {
 		p.Column[j] = j
 	}
@@ -46,12 +44,6 @@ func (f *Form) Node(stage, spare int, kind solver.Kind) *Part {
 		p.Column[j] = k
 		if f.columnStage[j] == stage {
 			q.Cost[k], q.Lower[k], q.Upper[k] = core.Cost[j], core.Lower[j], core.Upper[j]
-			if f.IsInteger(j) {
-				if p.Integer == nil {
-					p.Integer = make([]bool, n)
-				}
-				p.Integer[k] = true
-			}
 		}
 	}
 	for k := len(columns); k < n; k++ {
@@ -117,12 +109,9 @@ type Instance struct {
 	reader *Reader
 }
 
-// Instance returns a new instance of the part, whose solver takes every column for continuous.
-func (p *Part) Instance() *Instance { return p.InstanceWith(solver.New(&p.Problem, p.kind)) }
-
-// InstanceWith returns an instance with a given solver of the part's Problem.
-func (p *Part) InstanceWith(s solver.Solver) *Instance {
-	in := &Instance{Solver: s, Data: cloneVectors(&p.Problem), part: p, reader: NewReader(p.form.Problem)}
+// Instance returns a new instance of the part.
+func (p *Part) Instance() *Instance {
+	in := &Instance{Solver: solver.New(&p.Problem, p.kind), Data: cloneVectors(&p.Problem), part: p, reader: NewReader(p.form.Problem)}
 	if slices.ContainsFunc(p.targets, func(t target) bool { return t.kind == coefficient }) {
 		in.Data.A.Value = slices.Clone(in.Data.A.Value)
 	}

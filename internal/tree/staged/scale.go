@@ -29,9 +29,6 @@ func (f *Form) chooseScale() {
 		}
 	}
 	size := unit(sizes)
-	if f.Integer != nil {
-		size = 0 // The integer columns give the unit.
-	}
 	for i := range row {
 		row[i] -= size
 	}
@@ -48,7 +45,7 @@ func (f *Form) chooseScale() {
 	objective := unit(costs)
 	for j := range column {
 		// A column in no row has only its cost to go by, and gets the median one.
-		if !f.constrained(j) && !f.IsInteger(j) && c.Cost[j] != 0 && len(costs) > 0 {
+		if !f.constrained(j) && c.Cost[j] != 0 && len(costs) > 0 {
 			column[j] = costs[len(costs)/2] - math.Log2(math.Abs(c.Cost[j]))
 		}
 	}
@@ -83,9 +80,7 @@ func (f *Form) balanceMatrix() (column, row []float64) {
 					n++
 				}
 			}
-			if !f.IsInteger(j) {
-				column[j] = -total / max(n, 1)
-			}
+			column[j] = -total / max(n, 1)
 			for k := a.Start[j]; k < a.Start[j+1]; k++ {
 				if a.Value[k] != 0 {
 					sum[a.Index[k]] += logs[k] + column[j]
