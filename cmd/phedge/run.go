@@ -17,6 +17,7 @@ import (
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/internal/app/output"
+	"github.com/phedge/phedge/internal/app/report"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/splitting"
 )
@@ -88,6 +89,9 @@ func printSummary(w io.Writer, solved *app.Solution) error {
 		effort += ", " + counted(int(*s.Nodes), "node")
 	}
 	out.say("  method\t%s, %s, %s", s.Method, effort, clock(time.Duration(s.Seconds*float64(time.Second))))
+	if role, name := report.Work(s, solved.LastWork); name != "" {
+		out.say("  %s\t%s", role, name)
+	}
 	listDecisions(out, problem, s.FirstStage)
 	listPrices(out, problem, solved.Prices)
 

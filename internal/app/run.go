@@ -84,7 +84,7 @@ func (p *Process) solveInto(ctx context.Context, problem *load.Problem, folder *
 	if err != nil {
 		return nil, err
 	}
-	solved.Heading = report.Heading{Title: title(c), Date: time.Now(), Risk: c.Risk, Origin: origin(problem)}
+	solved.Heading = report.Heading{Title: title(c), Date: time.Now(), Risk: c.Risk, Origin: origin(problem), LastWork: solved.LastWork}
 	solved.History, solved.Formats = store.History(), extensions(c)
 	told := len(solved.Summary.Warnings)
 	if err := solved.Write(folder); err != nil {

@@ -84,7 +84,7 @@ func pythonWithPuLP() string {
 }
 
 // incidental matches the figures that depend on the machine or its rounding.
-var incidental = regexp.MustCompile(`(?m)^  (gap|memory) .*$|\d+ iterations?, .*$`)
+var incidental = regexp.MustCompile(`(?m)^  (gap|memory|finished by) .*$|\d+ iterations?, .*$`)
 
 // sameOutput compares word by word, and numbers to three digits. Where the
 // compiler fuses multiplications and additions, a solve may take another path

@@ -14,7 +14,7 @@ import (
 func Blocks(method string, m *model.Model, p *decomposition.Partition, r *decomposition.BlockResult) *Results {
 	s := summarise(method, m, r.Summary)
 	s.Blocks = new(len(p.Variables))
-	return &Results{Summary: s, plan: blockTables{Blocks: report.Blocks{Model: m, Partition: p, Result: r}}}
+	return &Results{Heading: report.Heading{LastWork: r.By}, Summary: s, plan: blockTables{Blocks: report.Blocks{Model: m, Partition: p, Result: r}}}
 }
 
 type blockDecisionRow struct {

@@ -38,7 +38,7 @@ func treeResults(method string, p *scenario.Problem, r *decomposition.TreeResult
 		}
 	}
 	layout := late.Shown(p)
-	return &Results{Summary: s, plan: treeTables{
+	return &Results{Heading: report.Heading{LastWork: r.By}, Summary: s, plan: treeTables{
 		report.Tree{Problem: p, Layout: layout, Solution: shown{solution, p.Tree, layout}, ExpectedPrices: r.ExpectedPrices}, private.Get(r),
 	}}
 }

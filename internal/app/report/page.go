@@ -48,6 +48,8 @@ type Heading struct {
 	Risk scenario.Risk
 	// Origin is nil unless the tree was built from other scenarios.
 	Origin *Origin
+	// LastWork is what the solve was doing when it ended.
+	LastWork decomposition.Technique
 }
 
 // Write writes the report of a run. The plan is nil if the run found none.
@@ -56,7 +58,7 @@ func Write(w io.Writer, h Heading, s *results.Summary, history []decomposition.P
 	if err != nil {
 		return err
 	}
-	p := page{Format: results.Format, Title: label(h.Title), Circumstances: circumstances(s), Reason: s.Reason, Notes: s.Notes, Warnings: s.Warnings, Facts: facts(s, h.Risk)}
+	p := page{Format: results.Format, Title: label(h.Title), Circumstances: circumstances(s, h.LastWork), Reason: s.Reason, Notes: s.Notes, Warnings: s.Warnings, Facts: facts(s, h.Risk)}
 	if !h.Date.IsZero() {
 		p.Date = h.Date.Format("2006-01-02 15:04 MST")
 	}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
@@ -112,7 +113,7 @@ func facts(s *results.Summary, risk scenario.Risk) []fact {
 }
 
 // circumstances tells what was solved, and how.
-func circumstances(s *results.Summary) string {
+func circumstances(s *results.Summary, last decomposition.Technique) string {
 	var parts []string
 	switch {
 	case s.Blocks != nil:
@@ -122,5 +123,9 @@ func circumstances(s *results.Summary) string {
 	case s.Scenarios != nil:
 		parts = append(parts, counted(*s.Scenarios, "scenario"))
 	}
-	return strings.Join(append(parts, "method "+s.Method, counted(s.Iterations, "iteration"), number(s.Seconds, 2)+"\u202fs"), " · ")
+	parts = append(parts, "method "+s.Method)
+	if role, name := Work(s, last); name != "" {
+		parts = append(parts, role+" "+name)
+	}
+	return strings.Join(append(parts, counted(s.Iterations, "iteration"), number(s.Seconds, 2)+"\u202fs"), " · ")
 }
