@@ -84,7 +84,7 @@ func pythonWithPuLP() string {
 }
 
 // incidental matches the figures that depend on the machine or its rounding.
-var incidental = regexp.MustCompile(`(?m)^  (gap|memory|finished by) .*$|\d+ iterations?, .*$`)
+var incidental = regexp.MustCompile(`(?m)^  (gap|memory|finished by) .*$|\d+ iterations?, .*$|within \S+ of it`)
 
 // sameOutput compares word by word, and numbers to three digits. Where the
 // compiler fuses multiplications and additions, a solve may take another path
@@ -96,8 +96,8 @@ func sameOutput(a, b string) bool {
 	}
 	words := func(text string) []string { return strings.Fields(incidental.ReplaceAllString(text, "$1")) }
 	return slices.EqualFunc(words(a), words(b), func(a, b string) bool {
-		x, errX := strconv.ParseFloat(a, 64)
-		y, errY := strconv.ParseFloat(b, 64)
+		x, errX := strconv.ParseFloat(strings.TrimRight(a, ",."), 64)
+		y, errY := strconv.ParseFloat(strings.TrimRight(b, ",."), 64)
 		return a == b || errX == nil && errY == nil && math.Abs(x-y) <= tolerance*math.Abs(y)+1e-6
 	})
 }

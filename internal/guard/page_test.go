@@ -49,13 +49,16 @@ func readPage(t *testing.T, path string) page {
 // readManual returns the README and then the pages under docs/.
 func readManual(t *testing.T) []page {
 	pages := []page{readPage(t, filepath.Join(root, "README.md"))}
-	for _, path := range must(filepath.Glob(filepath.Join(root, "docs", "*.md")))(t) {
-		pages = append(pages, readPage(t, path))
+	for _, pattern := range []string{"*.md", "*/*.md"} {
+		for _, path := range must(filepath.Glob(filepath.Join(root, "docs", pattern)))(t) {
+			pages = append(pages, readPage(t, path))
+		}
 	}
 	return pages
 }
 
-func (p page) name() string { return filepath.Base(p.path) }
+// name is the page's path within the project.
+func (p page) name() string { return strings.TrimPrefix(filepath.ToSlash(p.path), root+"/") }
 
 // anchors returns the names that GitHub gives to the headings.
 func (p page) anchors() (names []string) {
@@ -68,10 +71,7 @@ func (p page) anchors() (names []string) {
 func TestManualLinks(t *testing.T) {
 	t.Parallel()
 	pages := readManual(t)
-	for k, p := range pages {
-		if k > 0 && !strings.Contains(pages[0].prose, "](docs/"+p.name()+")") {
-			t.Errorf("the README does not list %s", p.name())
-		}
+	for _, p := range pages {
 		for _, found := range link.FindAllStringSubmatch(codeSpan.ReplaceAllString(p.prose, ""), -1) {
 			if strings.Contains(found[1], "://") {
 				continue

@@ -43,7 +43,7 @@ func TestManualPrograms(t *testing.T) {
 			if k+1 == len(p.blocks) || p.blocks[k+1].language != "text" {
 				t.Fatalf("%s: a program needs a text block with its output after it", p.name())
 			}
-			name := fmt.Sprint(strings.TrimSuffix(p.name(), ".md"), "-", k+1)
+			name := fmt.Sprint(strings.TrimSuffix(filepath.Base(p.path), ".md"), "-", k+1)
 			write(filepath.Join(name, "main.go"), b.body)
 			shown[name] = p.blocks[k+1].body
 		}

@@ -70,7 +70,7 @@ func TestSchemaPassesTheExamplesAndFailsMistakes(t *testing.T) {
 }
 
 func TestReferenceNamesEveryKeyAndChoice(t *testing.T) {
-	page, err := os.ReadFile("../../../docs/config.md")
+	page, err := os.ReadFile("../../../docs/reference/config.md")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -83,7 +83,7 @@ func TestReferenceNamesEveryKeyAndChoice(t *testing.T) {
 		}
 		for _, word := range words {
 			if !strings.Contains(string(page), word+"`") {
-				t.Errorf("docs/config.md lacks `%s`", word)
+				t.Errorf("docs/reference/config.md lacks `%s`", word)
 			}
 		}
 		if s.Items != nil {

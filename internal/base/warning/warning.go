@@ -5,7 +5,7 @@ package warning
 // Code tells the kind of a warning to a program. A released code keeps its meaning.
 type Code string
 
-// The codes. docs/results.md says when each is given.
+// The codes. docs/reference/results.md says when each is given.
 const (
 	UnsetValues           Code = "unset_values"
 	RowPerScenario        Code = "row_per_scenario"
