@@ -50,15 +50,7 @@ func (j job) solveIntegerBlocks(ctx context.Context, p *BlockProblem) (*BlockRes
 	if err != nil {
 		return nil, err
 	}
-	work.Checkpoints = j.checkpoints
-	found, err := work.Restore()
-	if err == nil {
-		found, err = b.search(ctx, work, found)
-	}
-	if err != nil {
-		return nil, err
-	}
-	o, err := work.Finish(ctx, found)
+	o, err := b.solveIntegers(ctx, work, b.search)
 	if err != nil {
 		return nil, err
 	}
@@ -121,7 +113,7 @@ func (b *integerBlocks) join() {
 const relaxedIterations = 300
 
 // relax solves the relaxation, raises the bound by its own, and returns its multipliers if it has any.
-func (b *integerBlocks) relax(ctx context.Context, s *branching.State) ([]float64, error) {
+func (b *integerBlocks) relax(ctx context.Context, s *branching.State, observer func(engine.Progress)) ([]float64, error) {
 	p, j := *b.problem, b.job
 	p.Blocks = nil
 	for _, block := range b.blocks {
@@ -136,7 +128,7 @@ func (b *integerBlocks) relax(ctx context.Context, s *branching.State) ([]float6
 		s.Raise(min(b.sign*r.LowerBound, b.sign*r.UpperBound))
 		s.Iterations, s.By = earlier+r.Iterations, engine.Agent(r.By)
 	}
-	if observer := b.loop().Observer; observer != nil {
+	if observer != nil {
 		j.settings.Observer = func(r Progress) {
 			take(r)
 			observer(s.Progress)
@@ -163,13 +155,13 @@ func (b *integerBlocks) search(ctx context.Context, work *tree.IntegerJob, from 
 	}
 	save := func(s *branching.State) error {
 		i := incumbent(s)
-		return b.checkpoints.Save(func(put engine.Put) { i.Save(put, b.workers.Rank()) })
+		return work.Checkpoints.Save(func(put engine.Put) { i.Save(put, b.workers.Rank()) })
 	}
 	s := branching.State{Outcome: from.Outcome}
 	if from.Plan != nil {
 		s.X = from.Plan.Data
 	}
-	settings := branching.Settings{Settings: b.loop(), Relative: work.Relative, Absolute: work.AbsoluteGap, Memory: work.Memory, Program: b.program}
+	settings := branching.Settings{Settings: work.Settings.Settings, Relative: work.Relative, Absolute: work.AbsoluteGap, Memory: work.Memory, Program: work.Program}
 	if b.checkpoints != nil && b.workers.Size() == 1 {
 		settings.Pause = func(s *branching.State) error {
 			if due, err := b.checkpoints.Due(); err != nil || !due {
@@ -178,12 +170,9 @@ func (b *integerBlocks) search(ctx context.Context, work *tree.IntegerJob, from 
 			return save(s)
 		}
 	}
-	prices, err := b.relax(ctx, &s)
+	prices, err := b.relax(ctx, &s, work.Observer)
 	if err == nil && s.Status != splitting.Infeasible {
 		s, err = integer.Search(ctx, b.whole, prices, settings, b.workers, s)
-	}
-	if err == nil && b.checkpoints != nil && engine.StoppedEarly(s.Status) && s.Bounds != engine.NoBounds() {
-		err = save(&s)
 	}
 	return incumbent(&s), err
 }

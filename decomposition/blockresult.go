@@ -68,7 +68,8 @@ func (j *blockJob) result(from *augmented.Result) (*BlockResult, error) {
 		Progress: j.progress(from.Progress), Status: from.Status, Reason: from.Reason,
 		Objective: j.sign*from.Objective + 0, Certified: from.Certified, MaxViolation: from.Violation,
 	}}
-	if r.finish(); from.Parts == nil {
+	r.finish(from.Outcome)
+	if from.Parts == nil {
 		return r, nil
 	}
 	r.Prices, r.Blocks = scaled(-j.sign, from.Prices), make([]*BlockSolution, len(j.problem.Blocks))

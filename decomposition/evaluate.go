@@ -17,12 +17,12 @@ import (
 // workers, and with no limit on time, no observer and no checkpoints.
 func (s Settings) aside(workers int) Settings {
 	s.Workers, s.TimeLimit, s.Observer = workers, 0, nil
-	private.Set(&s, engine.Environment{})
+	private.Set(&s, private.Get(s.environment).Aside())
 	return s
 }
 
 func (s Settings) scenarioSolver() recourse.Solver {
-	return recourse.Solver{Kind: solver.KindOf(int(s.Solver)), Name: s.Solver.String()}
+	return recourse.Solver{Kind: solver.KindOf(int(s.Solver)), Name: s.Solver.String(), Refuted: private.Get(s.environment).Refuted}
 }
 
 // evaluator returns what tries a plan on other scenarios.

@@ -10,7 +10,7 @@ import (
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/external"
-	"github.com/phedge/phedge/internal/solver/mip"
+	"github.com/phedge/phedge/internal/tree"
 	"github.com/phedge/phedge/model"
 )
 
@@ -21,7 +21,7 @@ type job struct {
 	workers     *parallel.Workers
 	checkpoints engine.Checkpoints
 	// program is nil unless another program searches among whole numbers.
-	program mip.Engine
+	program *external.Program
 	sense   model.Sense
 	// keepsApart means that the caller has asked for NoBundles.
 	keepsApart bool
@@ -29,13 +29,22 @@ type job struct {
 }
 
 // newJob checks the settings, for a tree or for blocks.
-func newJob(s Settings, tree bool) (j job, err error) {
+func newJob(s Settings, ofTree bool) (j job, err error) {
 	env := private.Get(s.environment)
 	j = job{workers: parallel.NewWorkers(s.Workers, env.Communicator), checkpoints: env.Checkpoints, keepsApart: s.Bundles == NoBundles, began: time.Now()}
-	if j.settings, err = s.resolve(tree); err == nil {
+	if j.settings, err = s.resolve(ofTree); err == nil {
 		j.method = methods.All[s.Method]
 	}
 	return j, err
+}
+
+// solveIntegers takes a search to its audited end.
+func (j job) solveIntegers(ctx context.Context, work *tree.IntegerJob, search tree.Search) (tree.Outcome, error) {
+	o, err := work.Solve(ctx, j.program, j.checkpoints, search)
+	if hear := private.Get(j.settings.environment).Refuted; hear != nil && o.Refutation != "" {
+		hear(o.Refutation)
+	}
+	return o, err
 }
 
 // findProgram finds the program that the settings name, if a model needs one.

@@ -69,7 +69,7 @@ type reductionRounds struct {
 
 func (l *reductionRounds) run(ctx context.Context) (last *ReducedResult, err error) {
 	if l.Checkpoints != nil {
-		private.Set(&l.settings, engine.Environment{Communicator: l.workers.Communicator, Checkpoints: l})
+		private.Set(&l.settings, engine.Environment{Communicator: l.workers.Communicator, Checkpoints: l, Refuted: private.Get(l.settings.environment).Refuted})
 		if err := parallel.Agree(l.workers, l.restore()); err != nil {
 			return nil, err
 		}

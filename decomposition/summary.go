@@ -1,8 +1,11 @@
 package decomposition
 
 import (
+	"cmp"
+	"math"
 	"time"
 
+	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -40,6 +43,14 @@ type Summary struct {
 	// An optimal status without it means that a bound could not be had, and the
 	// residuals are small enough for the objective to be within tolerance.
 	Certified bool
+	// Proof is what the bound rests on.
+	Proof Proof
+	// InheritedBound means that the bound is a checkpoint's, which this solve could not
+	// check and has not yet proved again. Such a bound certifies nothing.
+	InheritedBound bool
+	// Refutation tells how an answer of HiGHS or Cbc was shown to be false, or is empty.
+	// The built-in solver has then gone on, and no bound rests on that program.
+	Refutation string
 	// FinishedBy is what closed the gap, or NoTechnique.
 	FinishedBy Technique
 	// MaxViolation is the largest violation of a row or bound by the decisions,
@@ -53,9 +64,13 @@ type Summary struct {
 	IntegersFixed bool
 }
 
-// finish says what closed the gap, once the rest is known.
-func (s *Summary) finish() {
+// finish says what closed the gap and what the bound rests on, once the rest is known.
+func (s *Summary) finish(end engine.Outcome) {
 	if s.Certified {
 		s.FinishedBy = s.By
+	}
+	s.InheritedBound, s.Refutation = end.Inherited, end.Refutation
+	if !math.IsInf(end.Lower, 0) {
+		s.Proof = Proof(cmp.Or(end.Proof, engine.ByPrices))
 	}
 }

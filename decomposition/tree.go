@@ -27,7 +27,7 @@ import (
 // rounds. A tree of one stage is solved directly, whatever the method.
 //
 // With integer variables the bound rests on a search, and the prices are those of the
-// plan: see [Summary.IntegersFixed]. After a stop they may take a few seconds more.
+// plan: see [Summary.IntegersFixed]. After a stop they get less than a second.
 func SolveTree(ctx context.Context, p *scenario.Problem, s Settings) (*TreeResult, error) {
 	return solveTreeFrom(ctx, p, s, treeStart{})
 }

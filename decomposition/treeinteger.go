@@ -14,18 +14,12 @@ func (j job) solveIntegerTree(ctx context.Context, p *scenario.Problem, layout s
 	if err != nil {
 		return tree.Outcome{}, err
 	}
-	work.Checkpoints, work.Program = j.checkpoints, j.program
-	found, err := work.Restore()
-	if start != nil {
-		found = *start
-	}
-	if err == nil {
-		found, err = searchTree(ctx, work, found)
-	}
-	if err != nil {
-		return tree.Outcome{}, err
-	}
-	return work.Finish(ctx, found)
+	return j.solveIntegers(ctx, work, func(ctx context.Context, work *tree.IntegerJob, from tree.Incumbent) (tree.Incumbent, error) {
+		if start != nil && from.Plan == nil {
+			from = *start
+		}
+		return searchTree(ctx, work, from)
+	})
 }
 
 // searchTree chooses how a tree with integer variables is searched.

@@ -98,7 +98,8 @@ func (j job) treeResult(p *scenario.Problem, layout scenario.Layout, o tree.Outc
 		Summary: Summary{Progress: j.progress(o.Progress), Status: o.Status, Reason: o.Reason, Certified: o.Certified, Objective: nan, MaxViolation: nan},
 		Mean:    nan, CVaR: nan, tree: p.Tree, layout: layout, plan: o.Plan,
 	}
-	if r.finish(); o.Plan == nil {
+	r.finish(o.Outcome)
+	if o.Plan == nil {
 		return r
 	}
 	a, y := o.Audit, o.Multipliers

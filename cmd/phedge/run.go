@@ -13,6 +13,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/app"
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
@@ -71,6 +72,9 @@ func printSummary(w io.Writer, solved *app.Solution) error {
 	if s.Gap != nil {
 		out.say("  gap\t%.2g", *s.Gap)
 	}
+	if s.Proof != nil {
+		out.say("  proof\t%s", report.Grounds(*s.Proof))
+	}
 	if s.MaxViolation != nil && (*s.MaxViolation > noise || !s.Certified) {
 		out.say("  violation\t%.2g  (the largest of a row or bound, relative)", *s.MaxViolation)
 	}
@@ -124,7 +128,7 @@ func verdict(s *results.Summary) (tone colour, word, rest string) {
 	switch s.Status {
 	case splitting.Optimal:
 		if s.Certified {
-			return green, "Optimal", ", and certified: the bounds prove it."
+			return green, "Optimal", certifiedBy(s.Proof)
 		}
 		return yellow, "Optimal", ", but not certified: the residuals are small, and no pair of bounds proves it."
 	case splitting.IterationLimit:
@@ -139,6 +143,14 @@ func verdict(s *results.Summary) (tone colour, word, rest string) {
 		return red, "Unbounded", ": the objective has no finite optimum."
 	}
 	return red, "Numerical error", best
+}
+
+// certifiedBy ends the verdict on a certified run.
+func certifiedBy(proof *decomposition.Proof) string {
+	if proof != nil && proof.Outside() {
+		return ", and certified on the word of " + proof.String() + ": phedge has checked the plan, but not the bound."
+	}
+	return ", and certified: the bounds prove it."
 }
 
 // shape says how a problem is divided.

@@ -49,7 +49,7 @@ func printVerification(w io.Writer, v *app.Verification) error {
 	out := &page{out: w}
 	switch {
 	case v.Verified && v.Problem.Model.Integers() > 0:
-		out.verdict(green, "Verified", fmt.Sprintf(": the run ended as %s, and what it claims of its plan holds.", v.Summary.Status))
+		out.verdict(green, "Verified", fmt.Sprintf(": the run ended as %s, and what it claims of its plan holds. Its bound is not checked.", v.Summary.Status))
 	case v.Verified && v.Summary.Certified:
 		out.verdict(green, "Verified", fmt.Sprintf(": the plan is feasible, and optimal within a tolerance of %g.", v.Tolerances.Relative))
 	case v.Verified:

@@ -8,6 +8,8 @@ import (
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/internal/app/output"
+	"github.com/phedge/phedge/internal/base/private"
+	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 )
 
@@ -29,7 +31,9 @@ func (p *Process) Evaluate(ctx context.Context, c *config.Config, folder, costs 
 		return nil, nil, err
 	}
 	_, stop := p.console.ShowProgress(p.started)
-	e, err := analysis.Evaluate(ctx, plan, problem.Problem, p.settings(c))
+	settings := p.settings(c)
+	private.Set(&settings, engine.Environment{Refuted: p.refuted})
+	e, err := analysis.Evaluate(ctx, plan, problem.Problem, settings)
 	if stop(); err != nil || costs == "" {
 		return problem, e, c.Locate("", err)
 	}

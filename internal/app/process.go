@@ -10,6 +10,7 @@ import (
 	"runtime"
 	"runtime/debug"
 	"runtime/pprof"
+	"sync"
 	"time"
 
 	"github.com/phedge/phedge/decomposition"
@@ -51,12 +52,23 @@ type Process struct {
 	started time.Time
 	// warnings are those that are not about the input.
 	warnings []results.Warning
+	// doubted lets only the first false answer of an outside solver be told.
+	doubted sync.Once
 }
 
 // warn tells of something in the run's surroundings, and keeps it for the summary.
 func (p *Process) warn(message string) {
 	p.warnings = append(p.warnings, results.Warning{Code: string(warning.Environment), Message: message})
 	p.console.Warn(message)
+}
+
+// refuted tells that the outside solver has given a false answer.
+func (p *Process) refuted(how string) {
+	p.doubted.Do(func() {
+		message := "the outside solver gave a false answer, so the built-in one went on: " + how + "; use the solver auto for this model"
+		p.warnings = append(p.warnings, results.Warning{Code: string(warning.RefutedSolver), Message: message})
+		p.console.Warn(message)
+	})
 }
 
 // Main joins the other ranks, if there are any, and runs a command with a context

@@ -17,6 +17,7 @@ import (
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/tree/staged"
+	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -48,7 +49,7 @@ func outcomeFor(status splitting.Status) Outcome {
 func (p *Process) solve(ctx context.Context, problem *load.Problem, store *checkpoint.Store) (*Solution, error) {
 	observe, stop := p.console.ShowProgress(p.started)
 	defer stop()
-	settings, environment := p.settings(problem.Config), engine.Environment{Communicator: p.cluster}
+	settings, environment := p.settings(problem.Config), engine.Environment{Communicator: p.cluster, Refuted: p.refuted}
 	if settings.Observer = observe; store != nil {
 		environment.Checkpoints = store
 		settings.Observer = func(state decomposition.Progress) {
@@ -64,6 +65,9 @@ func (p *Process) solve(ctx context.Context, problem *load.Problem, store *check
 	}
 	if err := solve(ctx, settings); err != nil {
 		return nil, problem.Config.Locate("", err)
+	}
+	for _, w := range s.Summary.Warnings {
+		p.console.Warn(w.Message)
 	}
 	asked := tolerancesOf(problem.Config)
 	s.Summary.Tolerance, s.Summary.AbsoluteTolerance = &asked.Relative, &asked.Absolute
@@ -135,6 +139,10 @@ func (s *Solution) solveBlocks(ctx context.Context, settings decomposition.Setti
 	}
 	if err != nil {
 		return err
+	}
+	// Until there is a plan, a result has the method's last iterate, which misses some rows.
+	if math.IsInf(result.UpperBound, 1) && p.Model.Sense == model.Minimize || math.IsInf(result.LowerBound, -1) && p.Model.Sense == model.Maximize {
+		result.Objective, result.MaxViolation, result.Blocks, result.Prices = math.NaN(), math.NaN(), nil, nil
 	}
 	s.Results, s.Prices, s.Outcome = output.Blocks(p.Config.Method(), p.Model, p.Partition, result), result.Prices, outcomeFor(result.Status)
 	return nil

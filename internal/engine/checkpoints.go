@@ -9,7 +9,13 @@ import (
 type Environment struct {
 	Communicator parallel.Communicator
 	Checkpoints  Checkpoints
+	// Refuted, unless it is nil, hears how an answer of another program was shown to be
+	// false, in any solve. Several goroutines may call it at once.
+	Refuted func(how string)
 }
+
+// Aside returns the environment of a solve on the side, in this process alone.
+func (e Environment) Aside() Environment { return Environment{Refuted: e.Refuted} }
 
 // Resuming reports whether there is a checkpoint to continue from.
 func (e Environment) Resuming() bool { return e.Checkpoints != nil && e.Checkpoints.Resuming() }

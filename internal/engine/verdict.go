@@ -12,6 +12,7 @@ type Outcome struct {
 	Progress
 	Status splitting.Status
 	Reason string
+	Grounds
 	// Iterate is the method's last, or nil.
 	Iterate []float64
 }

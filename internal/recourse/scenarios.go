@@ -87,6 +87,8 @@ type Solver struct {
 	Kind solver.Kind
 	// Name is the one in a config, which may be a program's.
 	Name string
+	// Refuted, unless it is nil, hears how an answer of that program was shown to be false.
+	Refuted func(how string)
 }
 
 // SolverOf returns the chosen solver of a model, which has a matrix of its own.
@@ -97,8 +99,11 @@ func SolverOf(m *model.Model, choice Solver) (solver.Solver, error) {
 	}
 	s := mip.New(core, mip.Integers(m))
 	s.Settings = mip.Settings{RelativeGap: scenarioGap, Offset: m.Sense.Sign() * m.Constant}
-	var err error
-	s.Engine, err = external.For(choice.Name, m)
+	program, err := external.For(choice.Name, m)
+	if program != nil {
+		s.Engine = program
+		program.OnRefuted(choice.Refuted)
+	}
 	return s, err
 }
 

@@ -46,8 +46,9 @@ func (b *bounder) target() float64 {
 func (b *bounder) Findings() engine.Findings {
 	f := b.decomposition.Findings()
 	f.Lower, f.Upper = b.form.CostScale*f.Lower, b.form.CostScale*f.Upper
-	f.Raise(max(b.record.Lower, b.record.inherited))
+	f.Raise(b.record.Lower)
 	f.Offer(b.record.Upper)
+	b.record.inherited.raise(&f.Bounds)
 	if f.Closed = b.record.done(); b.due {
 		f.NextWork = math.Inf(-1)
 	} else if b.wide() {

@@ -9,17 +9,13 @@ import (
 )
 
 // SearchWhole runs branch-and-cut on the extensive form, from what an earlier search has
-// found, and saves a checkpoint if it stops early. The first process must hold the whole
-// tree, and searches alone. Every process must call it.
+// found. The first process must hold the whole tree, and searches alone. Every process must call it.
 func (j *IntegerJob) SearchWhole(ctx context.Context, from Incumbent) (found Incumbent, err error) {
 	if found = from; j.Workers.Rank() == 0 {
 		found, err = j.searchWhole(ctx, from)
 	}
 	if err = parallel.Agree(j.Workers, err); err == nil {
 		err = j.spread(&found)
-	}
-	if err == nil && j.Checkpoints != nil && engine.StoppedEarly(found.Status) && found.Bounds != engine.NoBounds() {
-		err = j.Checkpoints.Save(func(put engine.Put) { found.Save(put, j.Workers.Rank()) })
 	}
 	return found, err
 }

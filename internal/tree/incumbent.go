@@ -5,8 +5,8 @@ import (
 	"context"
 	"math"
 	"slices"
-	"time"
 
+	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/mip"
@@ -27,12 +27,11 @@ type IntegerJob struct {
 	Program     mip.Engine
 	// AbsoluteGap is the absolute tolerance for this problem's costs.
 	AbsoluteGap float64
-	began       time.Time
 }
 
 // NewIntegerJob returns a job without checkpoints or a program. Every process must call it.
 func NewIntegerJob(p *scenario.Problem, layout scenario.Layout, s Settings, workers *parallel.Workers) (*IntegerJob, error) {
-	j := &IntegerJob{Settings: s, Stated: reform.Stated(p, layout, workers), Workers: workers, began: time.Now()}
+	j := &IntegerJob{Settings: s, Stated: reform.Stated(p, layout, workers), Workers: workers}
 	costs, err := j.Stated.CostSize()
 	j.AbsoluteGap = s.AbsoluteFor(costs)
 	return j, err
@@ -55,8 +54,6 @@ func NoIncumbent() Incumbent {
 }
 
 const (
-	// After a stop, the prices get leastGrace, and 1/graceShare of the time so far up to mostGrace.
-	leastGrace, mostGrace, graceShare = time.Second, 5 * time.Second, 10
 	// The continuous part is solved to fixedShare of the tolerance, so that it uses up little of the gap.
 	fixedShare = 0.1
 	// rowResolution is the relative gap that the tolerances of the rows can leave, either way.
@@ -77,7 +74,7 @@ func (j *IntegerJob) Finish(ctx context.Context, found Incumbent) (Outcome, erro
 		return o, nil
 	}
 	j.Stated.Round(found.Plan)
-	ctx, cancel := outlast(ctx, min(mostGrace, max(leastGrace, time.Since(j.began)/graceShare)))
+	ctx, cancel := grace.Outlast(ctx)
 	defer cancel()
 	fixed, err := j.solveFixed(ctx, found.Plan)
 	if err != nil {
@@ -154,41 +151,4 @@ func (j *IntegerJob) solveFixed(ctx context.Context, plan *parallel.Table) (*rec
 	own.Data = slices.Clone(plan.Data)
 	_, err := s.record.submit(s.stated, &own, nil, 0)
 	return s.record, err
-}
-
-// outlast returns a context that ends some time after the given one.
-func outlast(ctx context.Context, grace time.Duration) (context.Context, context.CancelFunc) {
-	longer, cancel := context.WithCancel(context.WithoutCancel(ctx))
-	stop := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
-	return longer, func() {
-		stop()
-		cancel()
-	}
-}
-
-// Save puts the bounds, the counts and the plan into a checkpoint.
-func (i *Incumbent) Save(put engine.Put, rank int) {
-	upper := math.Inf(1)
-	if i.Plan != nil {
-		upper = i.Upper
-		engine.PutTable(put, "incumbent/plan", i.Plan, rank)
-	}
-	if rank == 0 {
-		put("incumbent", 0, []float64{i.Lower, upper, float64(i.Iterations), float64(i.Nodes)})
-	}
-}
-
-// Restore returns the incumbent of the checkpoint to be resumed, if there is one. Every process must call it.
-func (j *IntegerJob) Restore() (Incumbent, error) {
-	i, c := NoIncumbent(), j.Checkpoints
-	if c == nil || !c.Resuming() {
-		return i, nil
-	}
-	var n [4]float64
-	err := engine.ReadVector(c, "incumbent", 0, n[:])
-	if i.Lower, i.Upper, i.Iterations, i.Nodes = n[0], n[1], int(n[2]), int64(n[3]); err == nil && !math.IsInf(i.Upper, 1) {
-		i.Plan = parallel.NewTable(j.Stated.Share, j.Stated.Layout.Variables)
-		err = engine.ReadTable(c, "incumbent/plan", i.Plan)
-	}
-	return i, parallel.Agree(j.Workers, err)
 }

@@ -26,7 +26,7 @@ type record struct {
 	proof, prices *certificate.Multipliers
 	// inherited is the lower bound of a checkpoint that has no proof of it, and restored
 	// means that the checkpoint had a record.
-	inherited float64
+	inherited inheritance
 	restored  bool
 }
 
@@ -35,7 +35,7 @@ const savedShare = 1e-3
 
 func newRecord(stated *reform.View, workers *parallel.Workers, t engine.Tolerances) *record {
 	return &record{
-		Bounds: engine.NoBounds(), tolerances: t, costs: 1, inherited: math.Inf(-1),
+		Bounds: engine.NoBounds(), tolerances: t, costs: 1, inherited: nothingInherited(),
 		auditor: certificate.NewAuditor(stated.Problem, stated.Layout, workers), sign: stated.Problem.Model.Sense.Sign(),
 	}
 }

@@ -70,10 +70,15 @@ func newSolve(p *scenario.Problem, layout scenario.Layout, settings Settings, wo
 func (s *solve) run(ctx context.Context, checkpoints engine.Checkpoints) (Outcome, error) {
 	var end engine.Outcome
 	var err error
-	if s.Scheme == nil {
-		end, err = s.solveExtensive(ctx)
-	} else {
+	resuming := checkpoints != nil && checkpoints.Resuming()
+	if s.Scheme != nil {
 		end, err = s.decompose(ctx, checkpoints)
+	} else if _, _, err = s.resumable(nil, checkpoints); err == nil {
+		end, err = s.solveExtensive(ctx)
+	}
+	// The engine saves its own checkpoints, from its first iteration on.
+	if err == nil && (s.Scheme == nil || end.Iterations == 0 && !resuming) {
+		err = s.saveRecord(checkpoints, end)
 	}
 	if err != nil {
 		return Outcome{}, err
@@ -130,7 +135,10 @@ func (s *solve) outcome(end engine.Outcome) Outcome {
 	case o.Status == splitting.Optimal && math.IsInf(r.Upper, 1):
 		o.Status, o.Reason = splitting.NumericalError, r.refusal()
 	case o.Status != splitting.Optimal:
-		o.Raise(r.inherited)
+		o.Inherited = r.inherited.raise(&o.Bounds)
+	}
+	if math.IsInf(r.Upper, 1) {
+		o.Plan, o.Multipliers = nil, nil
 	}
 	return o
 }

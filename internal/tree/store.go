@@ -38,7 +38,7 @@ func (s *solve) resumable(views []*reform.View, c engine.Checkpoints) ([]*reform
 		if len(numbers) != 4 {
 			return errors.New("the checkpoint's record is damaged; run without --resume to start afresh")
 		}
-		saved, r.inherited, r.Lower, r.Upper, r.restored = numbers[0], numbers[1], numbers[2], numbers[3], true
+		saved, r.inherited.bound, r.Lower, r.Upper, r.restored = numbers[0], numbers[1], numbers[2], numbers[3], true
 		return nil
 	}))
 	if err == nil {
@@ -47,9 +47,7 @@ func (s *solve) resumable(views []*reform.View, c engine.Checkpoints) ([]*reform
 	if err = parallel.Agree(s.workers, err); err != nil {
 		return nil, nil, err
 	}
-	if r.plan != nil {
-		r.audit, err = r.auditor.Audit(r.plan, r.proof)
-	}
+	err = r.auditAgain()
 	if k := slices.IndexFunc(views, func(v *reform.View) bool { return shape(v) == saved }); k >= 0 {
 		return views[k:], c, err
 	}
@@ -57,9 +55,45 @@ func (s *solve) resumable(views []*reform.View, c engine.Checkpoints) ([]*reform
 	return views, engine.Afresh(c), err
 }
 
+// auditAgain keeps of a restored record only what passes this version's audit.
+func (r *record) auditAgain() error {
+	if r.plan == nil && r.proof == nil {
+		return nil
+	}
+	audit, err := r.auditor.Audit(r.plan, r.proof)
+	if err != nil {
+		return err
+	}
+	// The bound was first audited beside another plan, so rounding may move it a little.
+	if r.proof != nil && !(r.Lower-audit.Bound <= max(audit.Noise, savedShare*r.allowed(r.Lower))) {
+		r.Lower = math.Inf(-1)
+		if !r.Raise(audit.Bound) {
+			r.proof = nil
+		}
+	}
+	r.Upper, r.audit = math.Inf(1), audit
+	if r.plan != nil && audit.Violation <= engine.ViolationLimit {
+		r.Upper = r.sign * audit.Objective
+	}
+	return nil
+}
+
+// saveRecord leaves a checkpoint after a stop that has only the record to keep.
+func (s *solve) saveRecord(c engine.Checkpoints, end engine.Outcome) error {
+	if c == nil || !engine.StoppedEarly(end.Status) || s.record.done() || s.record.Bounds == engine.NoBounds() {
+		return nil
+	}
+	return c.Save(func(put engine.Put) {
+		if s.workers.Rank() == 0 {
+			put("tree/run", 0, []float64{s.record.Lower, float64(end.Iterations)})
+		}
+		s.record.save(put, noShape, s.workers.Rank())
+	})
+}
+
 func (r *record) save(put engine.Put, shape float64, rank int) {
 	if rank == 0 {
-		put("record", 0, []float64{shape, r.inherited, r.Lower, r.Upper})
+		put("record", 0, []float64{shape, r.inherited.bound, r.Lower, r.Upper})
 	}
 	if !math.IsInf(r.Upper, 1) {
 		engine.PutTable(put, "record/plan", r.plan, rank)
@@ -119,7 +153,7 @@ func (b *bounder) Restore(_ context.Context, from engine.Checkpoints) (c engine.
 		if b.cuts {
 			n[0] = max(n[0], b.found.Lower)
 		}
-		b.record.inherited = b.form.CostScale * n[0]
+		b.record.inherited.bound = b.form.CostScale * n[0]
 	}
 	b.begun = true
 	b.lower = b.record.Lower / b.form.CostScale

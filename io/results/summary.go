@@ -55,6 +55,8 @@ type Summary struct {
 	Gap *float64 `json:"gap"`
 	// Certified means that both bounds exist and their gap is within tolerance.
 	Certified bool `json:"certified"`
+	// Proof is what the bound rests on. It is nil without a bound, and in older summaries.
+	Proof *decomposition.Proof `json:"proof"`
 	// Tolerance is the gap that the run was asked for, and AbsoluteTolerance the
 	// distance between the bounds that would do as well. Older summaries lack both.
 	Tolerance         *float64 `json:"tolerance"`

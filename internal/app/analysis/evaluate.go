@@ -5,7 +5,6 @@ import (
 
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/base/private"
-	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/recourse"
 	"github.com/phedge/phedge/internal/solver"
@@ -22,7 +21,7 @@ func Evaluate(ctx context.Context, plan *Plan, p *scenario.Problem, s decomposit
 	if err != nil {
 		return nil, err
 	}
-	private.Set(&s, engine.Environment{})
+	private.Set(&s, private.Get(s).Aside())
 	if s.TimeLimit > 0 {
 		var cancel context.CancelFunc
 		ctx, cancel = context.WithTimeout(ctx, s.TimeLimit)
@@ -49,5 +48,5 @@ func Evaluate(ctx context.Context, plan *Plan, p *scenario.Problem, s decomposit
 }
 
 func choiceOf(s decomposition.Settings) recourse.Solver {
-	return recourse.Solver{Kind: solver.KindOf(int(s.Solver)), Name: s.Solver.String()}
+	return recourse.Solver{Kind: solver.KindOf(int(s.Solver)), Name: s.Solver.String(), Refuted: private.Get(s).Refuted}
 }

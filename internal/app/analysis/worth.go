@@ -33,7 +33,7 @@ type Request struct{ EVPI, VSS bool }
 // whether it was stopped. Every process must call it.
 func Add(ctx context.Context, summary *results.Summary, want Request, p *scenario.Problem, s decomposition.Settings, solved decomposition.Summary) (stopped bool) {
 	// A side solve must neither resume nor replace the main one's checkpoint.
-	env := engine.Environment{Communicator: private.Get(s).Communicator}
+	env := engine.Environment{Communicator: private.Get(s).Communicator, Refuted: private.Get(s).Refuted}
 	private.Set(&s, env)
 	if s.TimeLimit > 0 {
 		var cancel context.CancelFunc

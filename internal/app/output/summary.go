@@ -8,6 +8,7 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/decomposition"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/splitting"
@@ -29,6 +30,15 @@ func summarise(method string, m *model.Model, r decomposition.Summary) *results.
 		case s.Objective != nil:
 			s.Notes = append(s.Notes, "There are no prices: the continuous problem with the integer variables fixed was not solved to its end.")
 		}
+	}
+	if r.Proof != decomposition.NoProof {
+		s.Proof = &r.Proof
+	}
+	if r.InheritedBound {
+		s.Warnings = append(s.Warnings, results.Warning{
+			Code:    string(warning.InheritedBound),
+			Message: "the bound comes from a checkpoint of an earlier version or another solver, and may be false; resume until this run has proved as much",
+		})
 	}
 	if r.FinishedBy != decomposition.NoTechnique {
 		s.FinishedBy = &r.FinishedBy

@@ -41,6 +41,9 @@ func verdict(s *results.Summary) (sentence, class string) {
 		default:
 			plan += ", proven to be within " + percent(roundedUp(*s.Gap), 2) + " of the best possible"
 		}
+		if s.Proof != nil && s.Proof.Outside() {
+			plan = strings.Replace(plan, "proven to be", "on the word of "+s.Proof.String(), 1)
+		}
 		if s.Reduction != nil && s.Gap != nil {
 			plan += " for the reduced tree"
 		} else if s.Sampled && s.Gap != nil {
@@ -73,6 +76,17 @@ func verdict(s *results.Summary) (sentence, class string) {
 	return stop + ": the best plan's " + plan + ".", class
 }
 
+// Grounds ends the sentence "The bound rests on".
+func Grounds(proof decomposition.Proof) string {
+	switch {
+	case proof.Outside():
+		return "the word of " + proof.String()
+	case proof == decomposition.ProofBySearch:
+		return "the built-in search"
+	}
+	return "the prices"
+}
+
 // roundedUp rounds to two digits, so that no more is claimed than was proved.
 func roundedUp(v float64) float64 {
 	unit := math.Pow(10, math.Floor(math.Log10(v))-1)
@@ -95,6 +109,9 @@ func facts(s *results.Summary, risk scenario.Risk) []fact {
 	add("Objective", s.Objective, 8)
 	add("Lower bound", s.LowerBound, 8)
 	add("Upper bound", s.UpperBound, 8)
+	if s.Proof != nil {
+		all = append(all, fact{"The bound rests on", Grounds(*s.Proof)})
+	}
 	if s.CVaR != nil {
 		add("Mean", s.Mean, 8)
 	}

@@ -177,6 +177,8 @@ func (c *checker) checkVerdict(p *plan) {
 		c.fail(claimCertified, "the gap of %.3g is over the tolerance of %g", gap, c.tolerances.Relative)
 	case s.Status != splitting.Optimal && s.Reduction != nil && s.Reduction.FullObjective == nil && c.Tree.Stages() == 2:
 		// A closed gap earns no certificate until the plan has passed the scenarios left out.
+	case c.inherited():
+		// Nor does a bound that is yet to be proved again.
 	case !s.Certified && s.Status != splitting.NumericalError && s.Tolerance != nil && gap*(1+sameRatio) < *s.Tolerance:
 		c.fail(claimCertified, "the summary says false, but the gap of %.3g is within its tolerance of %g", gap, *s.Tolerance)
 	}

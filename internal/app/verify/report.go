@@ -38,6 +38,7 @@ const (
 	claimUpper      Claim = "upper_bound"
 	claimGap        Claim = "gap"
 	claimCertified  Claim = "certified"
+	claimProof      Claim = "proof"
 	claimViolation  Claim = "max_violation"
 	claimMean       Claim = "mean"
 	claimCVaR       Claim = "cvar"

@@ -94,11 +94,9 @@ func (c *checker) run(p Problem) (err error) {
 		return err
 	}
 	c.checkVerdict(plan)
-	if c.Model.Integers() > 0 {
-		c.note("With integer variables the bound rests on the run's search, and is not checked.")
-		if !c.summary.IntegersFixed {
-			return nil
-		}
+	c.checkProof()
+	if c.Model.Integers() > 0 && !c.summary.IntegersFixed {
+		return nil
 	}
 	prices, err := c.readPrices(tail)
 	if prices == nil {

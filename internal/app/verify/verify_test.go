@@ -76,6 +76,8 @@ func TestStoppedRunIsHeldToWhatItClaims(t *testing.T) {
 
 	r.decisions[3].Value, r.costs = 0, nil
 	s.Objective, s.Mean, s.MaxViolation, s.LowerBound, s.Gap = new(20.0), new(20.0), new(10.0/21), nil, nil
+	r.fails(t, "but has no bound")
+	s.Proof = nil
 	if r.fails(t, "the plan is not feasible").OnlyUnproven() {
 		t.Error("the plan's claims do not hold")
 	}

@@ -22,6 +22,9 @@ const (
 	// LongTable and Environment are about the run, not its input.
 	LongTable   Code = "long_table"
 	Environment Code = "environment"
+	// RefutedSolver and InheritedBound are about what a bound rests on.
+	RefutedSolver  Code = "refuted_solver"
+	InheritedBound Code = "inherited_bound"
 )
 
 // Func is told of a warning. Its message has a count or an example, and the remedy.

@@ -43,6 +43,9 @@ func (e *bounder) pieces(numbers, automatic, iterate []float64) []piece {
 // These pieces may be absent: the count of the opening's rounds, and its step sizes while it lasts.
 const roundsPiece, openingPiece = "blocks/rounds", "blocks/opening"
 
+// pointsPiece has the centre's points of linearisation, for quadratic models. Versions up to 0.2.0 wrote none.
+const pointsPiece = "blocks/points"
+
 // Save stores the credit as the work of the steps, against none of the bounds.
 func (e *bounder) Save(put engine.Put, c engine.Counters, z []float64) {
 	m := e.method
@@ -56,6 +59,9 @@ func (e *bounder) Save(put engine.Put, c engine.Counters, z []float64) {
 			engine.PutVector(put, openingPiece, 0, e.stepSize)
 		}
 	}
+	if e.curved {
+		engine.PutVector(put, pointsPiece, e.offset.sheet, e.centre.points)
+	}
 	for _, v := range e.pieces(numbers, m.automatic.State(), z) {
 		if !v.shared || e.workers.Rank() == 0 {
 			engine.PutVector(put, v.name, v.offset, v.data)
@@ -67,12 +73,19 @@ func (e *bounder) Restore(ctx context.Context, from engine.Checkpoints) (c engin
 	var n [9]float64
 	m := e.method
 	automatic := m.automatic.State()
-	err = e.prepare(ctx)
+	err = e.prepare(context.WithoutCancel(ctx)) // A stop must not lose the plan and the bound.
 	for _, v := range e.pieces(n[:], automatic, m.z) {
 		if err == nil && len(v.data) > 0 {
 			err = engine.ReadVector(from, v.name, v.offset, v.data)
 		}
 	}
+	copy(e.centre.points, e.iterate)
+	err = cmp.Or(err, from.Read(pointsPiece, func(at int, data []float64) error {
+		if first, end := max(at, e.offset.sheet), min(at+len(data), e.offset.sheet+len(e.centre.points)); first < end {
+			copy(e.centre.points[first-e.offset.sheet:], data[first-at:end-at])
+		}
+		return nil
+	}))
 	var rounds [1]float64
 	stepSize, opening := make([]float64, len(e.Rows)), false
 	err = cmp.Or(err, from.Read(roundsPiece, func(_ int, data []float64) error {
@@ -96,6 +109,18 @@ func (e *bounder) Restore(ctx context.Context, from engine.Checkpoints) (c engin
 	return c, m.z, err
 }
 
+// auditRestored keeps of a checkpoint's plan and bound only what passes this version's audit.
+func (e *bounder) auditRestored() error {
+	own, err := e.ownMisses(e.incumbent, nil)
+	if err != nil {
+		return err
+	}
+	if max(own.violation, e.violation(&e.incumbentTotals)) > engine.ViolationLimit {
+		e.Upper = math.Inf(1)
+	}
+	return e.audit()
+}
+
 // rebuild derives what a checkpoint leaves out.
 func (e *bounder) rebuild(ctx context.Context) error {
 	if e.Full {
@@ -110,16 +135,18 @@ func (e *bounder) rebuild(ctx context.Context) error {
 	if err := e.add(&e.incumbentTotals, e.incumbent); err != nil || !e.lagrangians {
 		return err
 	}
+	if err := e.auditRestored(); err != nil {
+		return err
+	}
 	if !math.IsInf(e.Upper, 1) {
 		if _, err := e.collect(e.incumbent, false); err != nil {
 			return err
 		}
 	}
-	// The points of linearisation are not stored, so the centre's multipliers are found afresh.
+	// The points of linearisation may be lacking, so the centre's multipliers are found afresh.
 	copy(e.proposal, e.centre.prices)
-	copy(e.centre.points, e.iterate)
 	found, err := e.dual(ctx, e.proposal, false)
-	if err == nil && !found.raised && !math.IsInf(found.bound, -1) {
+	if err == nil && !found.raised && !math.IsInf(found.bound, -1) && e.Constant+found.bound >= e.Lower-rounding*e.turnover(&e.totals, e.proposal) {
 		e.recentre(multipliers{e.proposal, e.duals, e.priced})
 	}
 	if err = cmp.Or(err, e.auditIfClosed()); err != nil || e.Scheme == nil {

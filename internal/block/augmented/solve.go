@@ -42,6 +42,12 @@ func Solve(ctx context.Context, p Problem, s Settings, workers *parallel.Workers
 	if !e.started || e.firstCost == 0 {
 		return r, nil
 	}
+	// The checkpoint must be as good as the result.
+	if checkpoints != nil && engine.StoppedEarly(r.Status) && end.Iterations > 0 && e.Upper < end.Upper {
+		if err := checkpoints.Save(func(put engine.Put) { e.Save(put, end.Counters, end.Iterate) }); err != nil {
+			return nil, err
+		}
+	}
 	return r, e.describe(r)
 }
 

@@ -27,6 +27,8 @@ const (
 	// cbcIncrement is by how much a solution must improve on the last. The default, 1e-5,
 	// would be a gap of its own.
 	cbcIncrement = 1e-9
+	// cbcAtGap starts the line by which Cbc stops at the gap. After a restart nothing else tells of that.
+	cbcAtGap = "Cbc0011I"
 )
 
 func (cbc) name() string { return "cbc" }
@@ -79,6 +81,8 @@ func (cbc) hear(j *job, line string) {
 		bound(m[1])
 	} else if m := cbcNodes.FindStringSubmatch(line); m != nil {
 		p.Nodes, _ = strconv.ParseInt(m[1], 10, 64)
+	} else if strings.HasPrefix(line, cbcAtGap) {
+		j.atGap = true
 	}
 }
 
@@ -118,7 +122,8 @@ func (cbc) answer(j *job) error {
 		objective += c * r.X[k]
 	}
 	// Cbc prints its last bound to three decimals, if at all. The gap says more.
-	if j.progress.Bound = objective - cbcIncrement; status != "Optimal" {
+	j.progress.Bound = objective - cbcIncrement
+	if status != "Optimal" || j.atGap {
 		j.progress.Bound -= gapAsked * max(s.AbsoluteGap, s.RelativeGap*math.Abs(objective))
 	}
 	return nil

@@ -4,13 +4,12 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/base/fault"
-	"github.com/phedge/phedge/internal/solver/mip"
 	"github.com/phedge/phedge/model"
 )
 
 // For returns the program of that name to search a model with integer variables, or nil if the
 // name is that of a built-in solver. A program that is missing or unfit is bad input.
-func For(name string, m *model.Model) (mip.Engine, error) {
+func For(name string, m *model.Model) (*Program, error) {
 	for _, d := range []dialect{highs{}, cbc{}} {
 		if d.name() != name {
 			continue

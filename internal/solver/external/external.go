@@ -35,6 +35,7 @@ const modelFile, startFile, solutionFile = "model.mps", "start.txt", "solution.t
 type Program struct {
 	path    string
 	dialect dialect
+	trust
 }
 
 // dialect is how one program is called, and how it answers.
@@ -60,6 +61,8 @@ type job struct {
 	// progress is what the program has printed, and result what it has written.
 	progress mip.Progress
 	result   mip.Result
+	// atGap means that it has said that it stopped at the gap asked for.
+	atGap bool
 }
 
 func (j *job) file(name string) string { return filepath.Join(j.folder, name) }
@@ -81,11 +84,14 @@ func find(d dialect) (*Program, error) {
 	if err != nil {
 		return nil, fmt.Errorf("the program %s %w", d.name(), ErrMissing)
 	}
-	return &Program{path, d}, nil
+	return &Program{path: path, dialect: d}, nil
 }
 
 // String returns the program's name.
 func (p *Program) String() string { return p.dialect.name() }
+
+// IsCbc tells Cbc from HiGHS.
+func (p *Program) IsCbc() bool { return p.dialect == cbc{} }
 
 // Search runs the program on one thread. The context's deadline is its time limit.
 // When Search returns, no process or file of it is left.

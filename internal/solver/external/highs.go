@@ -96,9 +96,9 @@ func (highs) answer(j *job) error {
 	switch status := lines[1]; status {
 	case "Optimal":
 		r.Status = qp.Optimal
-	case "Infeasible":
+	case "Infeasible", "Primal infeasible or unbounded":
 		r.Status = qp.Infeasible
-	case "Unbounded", "Primal infeasible or unbounded":
+	case "Unbounded":
 		r.Status = qp.Unbounded
 	case "Time limit reached", "Interrupted by user", "Interrupted by HiGHS":
 		r.Status, r.Limit = qp.Stopped, mip.Cancelled

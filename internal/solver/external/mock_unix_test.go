@@ -28,7 +28,7 @@ func mock(t *testing.T, d dialect, script string) *mip.Solver {
 		Cost: []float64{-1, 10}, Lower: []float64{0, 0}, Upper: []float64{5, 1}, RowLower: []float64{-1e9}, RowUpper: []float64{0},
 		A: model.NewSparse(2, []model.Entry{{Column: 0, Value: 1}, {Column: 1, Value: -1e7}}),
 	}, []bool{false, true})
-	s.Engine = &Program{path, d}
+	s.Engine = &Program{path: path, dialect: d}
 	return s
 }
 
@@ -51,8 +51,6 @@ func TestFaultsAreExplained(t *testing.T) {
 		{highs{}, claims("0", `# Columns 3\nc0 0\n`), "does not list the model's 3 columns"},
 		{highs{}, claims("0", `# Columns 3\nc0 nan\nc1 0\nc2 1\n`), `the line "c0 nan"`},
 		{highs{}, claims("?", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), "no dual bound"},
-		{highs{}, claims("4", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), "claims the bound"},
-		{cbc{}, "echo 'Integer infeasible - objective value 0' > solution.txt", "no solution, but there is one"},
 	} {
 		t.Run(c.want, func(t *testing.T) {
 			got := mock(t, c.dialect, c.script).Search(context.Background(), mip.Settings{})
@@ -63,10 +61,39 @@ func TestFaultsAreExplained(t *testing.T) {
 	}
 }
 
-func TestABinaryOfAMillionthDoesNotPass(t *testing.T) {
-	got := mock(t, highs{}, claims("-5", `# Columns 3\nc0 5\nc1 5e-7\nc2 1\n`)).Search(context.Background(), mip.Settings{})
-	if got.Status != qp.Optimal || got.Objective != 0 || got.X[0] != 0 || got.Bound > 0 {
-		t.Errorf("%+v", got)
+func TestFalseAnswersAreRefuted(t *testing.T) {
+	for _, c := range []struct {
+		name         string
+		dialect      dialect
+		script, want string
+	}{
+		{"a bound over its own plan", highs{}, claims("4", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), "better by 4"},
+		{"a poor plan called optimal", highs{}, claims("5", `# Columns 3\nc0 5\nc1 1\nc2 1\n`), "better by 5"},
+		{"a binary of a millionth", highs{}, claims("-5", `# Columns 3\nc0 5\nc1 5e-7\nc2 1\n`), "integer variables rounded"},
+		{"infeasible", cbc{}, "echo 'Integer infeasible - objective value 0' > solution.txt", "that has a plan"},
+		{"unbounded", cbc{}, "echo 'Unbounded - objective value 0' > solution.txt", "relaxation has an optimum"},
+		{"the truth", highs{}, claims("0", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), ""},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			s, heard := mock(t, c.dialect, c.script), ""
+			program := s.Engine.(*Program)
+			program.OnRefuted(func(how string) { heard = how })
+			got := s.Search(context.Background(), mip.Settings{})
+			if got.Status != qp.Optimal || got.Objective != 0 || got.X[0] != 0 || got.Bound > 0 {
+				t.Errorf("%+v", got)
+			}
+			if !strings.Contains(heard, c.want) || program.WasBelieved() != (c.want == "") || c.want == "" && heard != "" {
+				t.Errorf("refuted by %q, believed: %t", heard, program.WasBelieved())
+			}
+		})
+	}
+}
+
+func TestTheProgramGetsASmallM(t *testing.T) {
+	kept := filepath.Join(t.TempDir(), "model.mps")
+	mock(t, highs{}, "cp model.mps "+kept).Search(context.Background(), mip.Settings{})
+	if text, err := os.ReadFile(kept); err != nil || !strings.Contains(string(text), " c1 r0 -6\n") {
+		t.Errorf("%v: %s", err, text)
 	}
 }
 

@@ -7,22 +7,50 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
-// engineNodeWork is the work booked for an engine's node, by the problem's size. Its
-// time would not repeat.
-const engineNodeWork = 20
+const (
+	// engineNodeWork is the work booked for an engine's node, by the problem's size. Its
+	// time would not repeat.
+	engineNodeWork = 20
+	// The search that tries to refute an engine may take challengeWork, and challengePerEntry
+	// for each of the problem's numbers, but at most 1/challengeParts of a limit on the work.
+	challengeWork, challengePerEntry, challengeParts = 300_000_000, 3000, 4
+	// An engine's own tolerances may make its plan seem cheaper by roundingLoss times the blur of ours.
+	roundingLoss = 100
+)
 
-// delegate has an engine do the search, and audits what it returns.
-func (r *run) delegate(engine Engine) error {
-	p := r.top
+// delegate has an engine do the search, and tries to refute what it returns. It reports
+// whether the answer stands. If not, no more than a plan has been taken from it.
+func (r *run) delegate(engine Engine) (stands bool, err error) {
 	switch {
-	case p.Q.Start != nil:
-		return errors.New("it cannot take a quadratic objective together with integer variables")
+	case r.top.Q.Start != nil:
+		return false, errors.New("it cannot take a quadratic objective together with integer variables")
 	case r.Callback != nil:
-		return errors.New("it cannot take rows from a callback")
+		return false, errors.New("it cannot take rows from a callback")
+	}
+	answer, err := r.consult(engine)
+	if err != nil {
+		return false, err
+	}
+	r.nodes = answer.Nodes
+	r.work += engineNodeWork * r.top.Size() * (answer.Nodes + 100)
+	if answer.Status == qp.Infeasible || answer.Status == qp.Unbounded {
+		return r.acceptNoOptimum(engine, answer.Status), nil
+	}
+	return r.acceptBound(engine, &answer), nil
+}
+
+// consult gives an engine the problem with its big Ms tightened, and the incumbent.
+func (r *run) consult(engine Engine) (Result, error) {
+	p := r.top.WithSmallMs(r.best)
+	if r.x == nil && p.HasBigM() {
+		// Where no row limits a quantity, the cost of any plan may.
+		r.challenge(math.Inf(1))
+		p = r.top.WithSmallMs(r.best)
 	}
 	settings := r.Settings
 	settings.Start, settings.Offset = r.x, r.Offset+p.Constant
@@ -34,50 +62,104 @@ func (r *run) delegate(engine Engine) error {
 			observer(Progress{Nodes: claim.Nodes, Open: claim.Open, Incumbent: min(claim.Incumbent+p.Constant, r.best), Bound: claim.Bound + p.Constant, Claimed: true})
 		}
 	}
-	answer, err := engine.Search(r.ctx, p.Relaxation(), p.Integer, settings)
-	if err != nil {
-		return err
+	return engine.Search(r.ctx, p.Relaxation(), p.Integer, settings)
+}
+
+// acceptNoOptimum takes the claim that there is no optimum, unless it can be refuted.
+func (r *run) acceptNoOptimum(engine Engine, claim qp.Status) bool {
+	switch relaxed := solver.Once(r.ctx, r.top.Relaxation(), solver.Auto, 0); {
+	case relaxed.Status == qp.Unbounded || relaxed.Status == qp.Stopped || relaxed.Status != qp.Optimal && claim == qp.Unbounded:
+		r.unbounded = true // The programs confuse the two claims, so explainUnbounded decides.
+		return true
+	case claim == qp.Unbounded:
+		engine.Refuted("it called a problem unbounded whose relaxation has an optimum")
+		return false
 	}
-	r.nodes, r.limit, r.unbounded = answer.Nodes, answer.Limit, answer.Status == qp.Unbounded
-	r.work += engineNodeWork * p.Size() * (answer.Nodes + 100)
-	bound := answer.Bound + p.Constant
-	if answer.Status == qp.Infeasible {
-		// Cbc also says that of some problems whose relaxation is unbounded.
-		relaxed := solver.Once(r.ctx, p.Relaxation(), solver.Auto, 0)
-		bound, r.unbounded = math.Inf(1), relaxed.Status == qp.Unbounded || relaxed.Status == qp.Stopped
-		if !r.unbounded && relaxed.Status != qp.Infeasible && r.refutesInfeasibility() {
-			return errors.New("it claims that there is no solution, but there is one")
+	switch own := r.challenge(math.Inf(1)); {
+	case !math.IsInf(own.Upper, 1):
+		engine.Refuted("it called a problem infeasible that has a plan")
+		return false
+	case math.IsInf(own.Lower, 1):
+	case r.ctx.Err() != nil:
+		return false
+	default:
+		engine.Believed()
+	}
+	r.prove(math.Inf(1))
+	return true
+}
+
+// acceptBound takes an answer's plan, and its bound unless that can be refuted or leaves the search open.
+func (r *run) acceptBound(engine Engine, answer *Result) bool {
+	bound, complete := answer.Bound+r.top.Constant, answer.Limit == NoLimit
+	cost, blur := r.salvage(answer.X), r.blur(bound)
+	if complete && cost-bound > max(r.AbsoluteGap, 2*r.RelativeGap*math.Abs(bound+r.Offset))+roundingLoss*blur {
+		engine.Refuted("a plan that it called optimal fails, or costs more, with the integer variables rounded")
+		return false
+	}
+	if !math.IsInf(bound, -1) {
+		if excess := bound - min(cost, r.challenge(bound).Upper); excess > blur {
+			engine.Refuted(fmt.Sprintf("a plan is better by %.3g than a bound that it gave", excess))
+			return false
 		}
+		if complete && bound < r.ceiling && (r.x == nil || r.best-bound > max(r.gap(), r.resolution())) {
+			return false
+		}
+		engine.Believed()
 	}
-	if r.unbounded {
-		return nil
-	}
-	if answer.X != nil {
-		// The audit must not be skipped because the context has stopped the engine.
-		ctx := r.ctx
-		r.ctx = context.WithoutCancel(ctx)
-		r.consider(slices.Clone(answer.X), true)
-		r.ctx = ctx
-	}
-	if bound > r.best+max(r.gap(), 10*r.resolution()) {
-		return fmt.Errorf("it claims the bound %g, but there is a solution of %g", bound, r.best)
-	}
+	r.limit = answer.Limit
 	r.prove(bound)
-	return nil
+	return true
 }
 
-// refutesInfeasibility looks briefly for a solution. No proof comes with an engine's claim that there is none.
-func (r *run) refutesInfeasibility() bool {
-	const looks = 10 // each as long as a direct search
-	own := New(r.top.Relaxation(), r.top.Integer)
-	found := own.Search(r.ctx, Settings{AbsoluteGap: math.MaxFloat64, Work: looks * (directWork + directPerEntry*r.top.Size())})
+// blur returns the difference from a value that the tolerances of the rows can make.
+func (r *run) blur(value float64) float64 {
+	if math.IsInf(value, 0) {
+		return 0
+	}
+	return lastResort * max(r.unit, math.Abs(value))
+}
+
+// salvage considers a point, which may be nil, although the context may have ended, as it has when
+// it stopped the engine. It returns the lesser of the point's audited cost and the incumbent's.
+func (r *run) salvage(x []float64) float64 {
+	if x == nil {
+		return r.best
+	}
+	ctx := r.ctx
+	longer, cancel := grace.Outlast(ctx)
+	defer cancel()
+	r.ctx, x = longer, slices.Clone(x)
+	v := r.consider(x, true)
+	r.ctx = ctx
+	if v != accepted {
+		return r.best
+	}
+	return min(r.best, r.top.Objective(x))
+}
+
+// enclosure is what a search has shown of the optimum.
+type enclosure struct{ Lower, Upper float64 }
+
+// challenge has the built-in method look briefly for a solution below a bound, which
+// becomes the incumbent.
+func (r *run) challenge(bound float64) enclosure {
+	p, below := r.top, bound-r.blur(bound)
+	if r.best < below || r.ctx.Err() != nil {
+		return enclosure{math.Inf(-1), r.best}
+	}
+	ctx, cancel := context.WithCancel(r.ctx)
+	defer cancel()
+	least := directWork + directPerEntry*p.Size()
+	own := New(p.Relaxation(), p.Integer)
+	found := own.Search(ctx, Settings{
+		Start: r.x, Memory: r.Memory, Work: min(challengeWork+challengePerEntry*p.Size(), max(least, r.Work/challengeParts)),
+		Observer: func(at Progress) {
+			if at.Incumbent+p.Constant < below || at.Bound+p.Constant >= below {
+				cancel()
+			}
+		},
+	})
 	r.work += own.work
-	return found.X != nil
-}
-
-// settled tells whether an engine's answer ends the search. It does not if the plan that
-// it called optimal has lost its worth in the audit, as one does that leans on a big M.
-// The built-in search then goes on from there.
-func (r *run) settled() bool {
-	return r.limit != NoLimit || r.unbounded || r.bound >= r.ceiling || r.x != nil && r.best-r.bound <= max(r.gap(), r.resolution())
+	return enclosure{found.Bound + p.Constant, r.salvage(found.X)}
 }

@@ -117,6 +117,10 @@ func (l Limit) String() string {
 type Engine interface {
 	// Search solves a linear problem. It need heed only the gaps, the node limit, the
 	// start and the observer. The result need only have a status, a limit, a bound, a
-	// count of nodes and a point, which is audited. Unbounded may also mean infeasible.
+	// count of nodes and a point, which is audited. Infeasible may also mean unbounded.
 	Search(ctx context.Context, p *qp.Problem, integer []bool, s Settings) (Result, error)
+	// Believed is called when a result rests on its word.
+	Believed()
+	// Refuted is called when an answer has been shown to be false. The built-in method then searches.
+	Refuted(how string)
 }

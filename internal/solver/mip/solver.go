@@ -110,10 +110,11 @@ func (s *Solver) Search(ctx context.Context, settings Settings) *Result {
 	r := &s.run
 	r.begin(ctx, &s.statement.program, settings, &s.memory)
 	r.tryStarts()
+	answered := false
 	if s.Engine != nil {
-		s.result.Err = r.delegate(s.Engine)
+		answered, s.result.Err = r.delegate(s.Engine)
 	}
-	if (s.Engine == nil || s.result.Err == nil && !r.settled()) && !s.searchDirectly() {
+	if !answered && s.result.Err == nil && !s.searchDirectly() {
 		before := r.work
 		r.prove(r.presolveAndSearch(r.top, nil, &s.memory.basis, mainEffort))
 		s.memory.fullWork = (s.memory.fullWork + r.work - before) / 2
