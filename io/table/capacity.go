@@ -19,6 +19,8 @@ const (
 	identifierBytes = 100
 	// stepBytes is for each stage of each path.
 	stepBytes = 80
+	// surveyBytes is for each scenario, in the search for totals.
+	surveyBytes = 100
 	// worthAsking is the need from which an estimate is made.
 	worthAsking = 100 << 20
 )
@@ -66,6 +68,9 @@ func (r *reader) admit(count int) error {
 	each := identifierBytes
 	if r.layout == paths || r.layout == wide {
 		each += stepBytes * r.stages()
+	}
+	if r.parts[0].text != nil && r.probability == absent {
+		each += surveyBytes
 	}
 	if r.counted || count*each < worthAsking {
 		return approximately(r.checkCount(float64(count)), "counting only a part of the table, ")

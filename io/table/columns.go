@@ -9,6 +9,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/io/table/internal/header"
 )
 
 type layout int
@@ -54,8 +55,8 @@ func (r *reader) treeColumns() []string {
 	return []string{c.Scenario, c.Probability, c.Stage, c.Node, c.Parent}
 }
 
-// wanted returns the test for the names by which to know a header.
-func (r *reader) wanted() func(name string) bool {
+// wanted returns the tests for the names by which to know a header.
+func (r *reader) wanted() header.Wanted {
 	folded := make(map[string]bool)
 	for _, name := range r.treeColumns() {
 		folded[cell.Fold(name)] = true
@@ -66,8 +67,14 @@ func (r *reader) wanted() func(name string) bool {
 	for _, p := range r.binder.patterns {
 		folded[cell.Fold(p.entry.Column)] = true
 	}
-	return func(name string) bool {
-		return folded[cell.Fold(name)] || slices.ContainsFunc(r.binder.patterns, func(p *columnPattern) bool { return p.recognises(name) })
+	c := r.src.Columns.withDefaults()
+	return header.Wanted{
+		Column: func(name string) bool {
+			return folded[cell.Fold(name)] || slices.ContainsFunc(r.binder.patterns, func(p *columnPattern) bool { return p.recognises(name) })
+		},
+		Identifier: func(name string) bool {
+			return cell.Fold(name) == cell.Fold(c.Scenario) || cell.Fold(name) == cell.Fold(c.Node)
+		},
 	}
 }
 

@@ -14,6 +14,7 @@ import (
 	"github.com/phedge/phedge/internal/input/parquetfile"
 	"github.com/phedge/phedge/internal/input/textfile"
 	"github.com/phedge/phedge/io/table/internal/csvfile"
+	"github.com/phedge/phedge/io/table/internal/header"
 	"github.com/phedge/phedge/io/table/internal/workbook"
 )
 
@@ -79,7 +80,7 @@ func (r *reader) openParts() error {
 	return nil
 }
 
-func openPart(file listing.File, sheet string, wanted func(string) bool) (p *part, err error) {
+func openPart(file listing.File, sheet string, wanted header.Wanted) (p *part, err error) {
 	p = &part{File: file}
 	p.info, err = os.Stat(p.Path)
 	switch {

@@ -11,6 +11,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/io/table/internal/totals"
 )
 
 // columnPattern is an entry whose column has gaps, and so binds many.
@@ -198,7 +199,7 @@ func (p *columnPattern) reviewOthers(headers []string) error {
 		taken[cell.Fold(c.name)] = true
 	}
 	others := slices.DeleteFunc(slices.Clone(headers), func(header string) bool {
-		return taken[cell.Fold(header)] || cell.IsTotal(header) || isRowNumber(header) || p.header.splits(header, alike) == nil
+		return taken[cell.Fold(header)] || totals.IsTotal(header) || isRowNumber(header) || p.header.splits(header, alike) == nil
 	})
 	others, err := r.parts[0].ofNumbers(others)
 	if err != nil || len(others) == 0 {

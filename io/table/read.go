@@ -167,7 +167,7 @@ func (r *reader) read() (err error) {
 	case nodes:
 		g, err = r.readNodes()
 	}
-	if err != nil {
+	if err := r.checkTotals(err); err != nil {
 		return err
 	}
 	if r.problem.Tree, err = scenario.NewTree(g.parents, g.conditional, g.name); err != nil {

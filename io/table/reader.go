@@ -31,6 +31,8 @@ type reader struct {
 	rows, values int
 	// gaps reports that there has been a warning of scenarios that lack a whole stage.
 	gaps bool
+	// excess is how far the scenarios' probabilities are from adding up to 1, and lightest the least of them.
+	excess, lightest float64
 
 	layout layout
 	// columns are those in use. A slot is an index into them, and into a row's cells.
@@ -146,7 +148,12 @@ func (r *reader) blameIdentifier(id, remedy, cause string, args ...any) error {
 }
 
 func (r *reader) warn(code warning.Code, format string, args ...any) {
-	switch message := r.src.File + ": " + fmt.Sprintf(format, args...); {
+	r.tell(code, r.src.File+": "+fmt.Sprintf(format, args...))
+}
+
+// tell is warn for a message that names its own place.
+func (r *reader) tell(code warning.Code, message string) {
+	switch {
 	case r.session != nil:
 		r.session.Warn(code, message)
 	case r.src.Warn != nil:

@@ -1,5 +1,10 @@
 package table
 
+import (
+	"math"
+	"slices"
+)
+
 // scenarios collects the named scenarios of a fan or of paths.
 type scenarios struct {
 	*identifiers
@@ -32,6 +37,7 @@ func (r *reader) checkWeights(weights []float64, order []int32, name func(int) s
 		sum += weights[k]
 	}
 	if r.probability != absent {
+		r.excess, r.lightest = math.Abs(sum-1), slices.Min(weights)
 		if err := r.judgeSum("the scenarios", sum, 1); err != nil {
 			return err
 		}

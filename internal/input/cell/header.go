@@ -1,10 +1,5 @@
 package cell
 
-import (
-	"slices"
-	"strings"
-)
-
 // HeaderWindow is how many rows that are not blank may precede a table's header.
 const HeaderWindow = 100
 
@@ -17,11 +12,4 @@ func Matches(names []string, wanted func(name string) bool) int {
 		}
 	}
 	return len(found)
-}
-
-// IsTotal reports whether a label is what spreadsheets put before a row or above a column of sums.
-func IsTotal(label string) bool {
-	return len(label) > 2 && slices.ContainsFunc([]string{"total", "totals", "grand total", "sum"}, func(word string) bool {
-		return len(word) == len(label) && strings.EqualFold(word, label)
-	})
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/internal/input/textfile"
+	"github.com/phedge/phedge/io/table/internal/header"
 )
 
 const (
@@ -31,18 +32,19 @@ type File struct {
 
 // Open finds the header: the line near the top that has most of the wanted
 // names, under the delimiter that gives it the most.
-func Open(path string, wanted func(name string) bool) (*File, error) {
+func Open(path string, wanted header.Wanted) (*File, error) {
 	return textfile.Parse(path, func(r io.Reader, _ string) (*File, error) {
 		lines := textfile.NewLines(r, path)
 		f, best := &File{path: path}, -1
-		for seen := 0; seen <= cell.HeaderWindow && lines.Next(); {
+		var top []line
+		for len(top) <= cell.HeaderWindow && lines.Next() {
 			if strings.TrimSpace(lines.Text) == "" {
 				continue
 			}
-			seen++
+			top = append(top, line{lines.Number, lines.Text})
 			for _, delimiter := range []byte(",;\t|") {
-				names := header(lines.Text, delimiter)
-				score := cell.Matches(names, wanted)
+				names := fieldsOf(lines.Text, delimiter)
+				score := cell.Matches(names, wanted.Column)
 				if len(names) > 0 && (score > best || score == best && f.outdoneBy(names, score, lines.Number)) {
 					f.Names, f.Delimiter, f.line, best = names, delimiter, lines.Number, score
 				}
@@ -54,11 +56,37 @@ func Open(path string, wanted func(name string) bool) (*File, error) {
 		if best < 0 {
 			return nil, &fault.Input{File: path, Cause: "the file holds no table", Remedy: "give a header with the columns' names, and rows below it"}
 		}
+		f.complete(top, wanted)
 		if len(f.Names) == 1 {
 			f.Delimiter = NoDelimiter
 		}
 		return f, nil
 	})
+}
+
+// line is one of the file that is not blank.
+type line struct {
+	number int
+	text   string
+}
+
+// complete takes in the further rows of the header, if the lines beside it are such.
+func (f *File) complete(top []line, wanted header.Wanted) {
+	var rows []header.Row
+	best := 0
+	for _, l := range top {
+		if l.number == f.line {
+			best = len(rows)
+		}
+		if max(l.number-f.line, f.line-l.number) > header.MostRows {
+			continue
+		}
+		if fields := fieldsOf(l.text, f.Delimiter); fields != nil && (l.number == f.line || !strings.HasPrefix(l.text, "#")) {
+			rows = append(rows, header.Row{Number: l.number, Texts: fields})
+		}
+	}
+	names, last := header.Complete(rows, best, wanted)
+	f.Names, f.line = names, rows[last].Number
 }
 
 // outdoneBy breaks a tie: a title has fewer fields than the header below it.
@@ -74,7 +102,7 @@ func isNumber(text string) bool {
 	return ok
 }
 
-func header(line string, delimiter byte) []string {
+func fieldsOf(line string, delimiter byte) []string {
 	s := newSplitter(delimiter)
 	if strings.Count(line, string(delimiter)) > mostColumns || !s.split(line, func() (string, bool) { return "", false }) || len(filled(s.fields)) == 0 {
 		return nil

@@ -22,8 +22,6 @@ func (f *File) Scan(columns []int, cells []cell.Cell, visit func(line int) error
 
 func (f *File) scan(lines *textfile.Lines, columns []int, cells []cell.Cell, visit func(line int) error) error {
 	s, more, names := newSplitter(f.Delimiter), following(lines), filled(f.Names)
-	// A spreadsheet's total is the last row, and the only one so labelled.
-	totals, totalLine := 0, 0
 	for lines.Next() {
 		line := lines.Number
 		if line <= f.line || f.isComment(lines.Text, len(names)) {
@@ -49,9 +47,6 @@ func (f *File) scan(lines *textfile.Lines, columns []int, cells []cell.Cell, vis
 			return lines.FaultAt(line, "name every column, and put quotes around fields that hold the delimiter, such as numbers with commas",
 				"the row has %d fields, but the header on line %d has %d", len(fields), f.line, len(names))
 		}
-		if totalLine = 0; cell.IsTotal(s.fields[0]) {
-			totals, totalLine = totals+1, line
-		}
 		for k, column := range columns {
 			if column < 0 {
 				continue
@@ -63,9 +58,6 @@ func (f *File) scan(lines *textfile.Lines, columns []int, cells []cell.Cell, vis
 		if err := visit(line); err != nil {
 			return err
 		}
-	}
-	if lines.Err() == nil && totals == 1 && totalLine > 0 {
-		return lines.FaultAt(totalLine, "remove it; if it is data, rename it or move it up", "the last row looks like a spreadsheet's total")
 	}
 	return lines.Err()
 }

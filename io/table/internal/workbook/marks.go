@@ -6,77 +6,13 @@ import (
 	"encoding/xml"
 	"errors"
 	"io"
-	"path"
 	"strconv"
 	"strings"
 
 	"github.com/xuri/excelize/v2"
-	"golang.org/x/net/html/charset"
 
 	"github.com/phedge/phedge/internal/base/limits"
 )
-
-// sheetPart is a sheet and its file in the archive.
-type sheetPart struct {
-	name   string
-	hidden bool
-	file   *zip.File
-}
-
-func partName(name string) string {
-	return strings.ToLower(strings.TrimPrefix(strings.ReplaceAll(name, `\`, "/"), "/"))
-}
-
-// decode hands a decoder of a file's XML to read.
-func decode(file *zip.File, read func(*xml.Decoder) error) error {
-	if file == nil {
-		return errors.New("a part of it is missing")
-	}
-	r, err := file.Open()
-	if err != nil {
-		return err
-	}
-	decoder := xml.NewDecoder(r)
-	decoder.CharsetReader = charset.NewReaderLabel
-	return errors.Join(read(decoder), r.Close())
-}
-
-// listSheets returns the sheets that have cells, which those of charts do not.
-func listSheets(files map[string]*zip.File) (parts []sheetPart, err error) {
-	var book struct {
-		Sheets []struct {
-			Name  string `xml:"name,attr"`
-			State string `xml:"state,attr"`
-			ID    string `xml:"id,attr"`
-		} `xml:"sheets>sheet"`
-	}
-	var links struct {
-		All []struct {
-			ID     string `xml:"Id,attr"`
-			Type   string `xml:"Type,attr"`
-			Target string `xml:"Target,attr"`
-		} `xml:"Relationship"`
-	}
-	err = cmp.Or(
-		decode(files["xl/workbook.xml"], func(d *xml.Decoder) error { return d.Decode(&book) }),
-		decode(files["xl/_rels/workbook.xml.rels"], func(d *xml.Decoder) error { return d.Decode(&links) }))
-	targets := make(map[string]string)
-	for _, link := range links.All {
-		if target := strings.ReplaceAll(link.Target, `\`, "/"); path.Base(link.Type) == "worksheet" {
-			if !path.IsAbs(target) {
-				target = path.Join("xl", target)
-			}
-			targets[link.ID] = partName(target)
-		}
-	}
-	read := make(map[string]bool)
-	for _, s := range book.Sheets {
-		if target, ok := targets[s.ID]; ok && !read[target] {
-			read[target], parts = true, append(parts, sheetPart{s.Name, s.State != "" && s.State != "visible", files[target]})
-		}
-	}
-	return parts, err
-}
 
 // kind is a cell's type, as far as it matters.
 type kind uint8
@@ -85,36 +21,52 @@ const (
 	number kind = iota
 	text
 	isoDate
-	// uncomputed is a formula that was saved without its value.
-	uncomputed
 )
 
 // mark describes a cell with content. Rows and columns count from 1.
 type mark struct {
 	row, column, style int32
 	kind               kind
+	formula            formula
 }
 
-// area is a merged range, with both ends included.
+// area is a range of cells, with both ends included.
 type area struct{ left, top, right, bottom int }
+
+func parseArea(ref string) (a area, err error) {
+	first, last, _ := strings.Cut(ref, ":")
+	if a.left, a.top, err = excelize.CellNameToCoordinates(first); err == nil {
+		a.right, a.bottom, err = excelize.CellNameToCoordinates(cmp.Or(last, first))
+	}
+	return a, err
+}
 
 // marks is a sheet without its values.
 type marks struct {
 	// cells are in the order of the file, which is by row and then by column.
 	cells  []mark
 	merged []area
+	// arrays are the ranges that one formula fills, which stands in the first cell.
+	arrays []area
+	// aggregates lists the formulas that sum up cells of their own column.
+	aggregates []aggregate
 
 	// at is the cell in hand, and spanned counts those up to the last of each row before it.
-	at                      mark
-	formula, valued, inText bool
-	spanned                 int64
+	at      mark
+	valued  bool
+	spanned int64
+	// within is the name of the element whose text comes next.
+	within string
+	// source is the formula in hand, and group the number under which other cells share it.
+	source, group string
+	shared        map[string]aggregate
 }
 
 var errOrder = errors.New("its rows or cells are out of order")
 
 // readMarks reads a sheet, after others that span so many cells.
 func readMarks(file *zip.File, spanned int64) (*marks, error) {
-	m := &marks{spanned: spanned}
+	m := &marks{spanned: spanned, shared: make(map[string]aggregate)}
 	return m, decode(file, func(d *xml.Decoder) error {
 		for {
 			token, err := d.Token()
@@ -125,9 +77,10 @@ func readMarks(file *zip.File, spanned int64) (*marks, error) {
 			case xml.StartElement:
 				err = m.start(t)
 			case xml.CharData:
-				m.valued = m.valued || m.inText && len(t) > 0
+				m.read(t)
 			case xml.EndElement:
-				if m.inText = false; t.Name.Local == "c" {
+				m.within = ""
+				if t.Name.Local == "c" {
 					m.finishCell()
 				}
 			}
@@ -148,7 +101,8 @@ func attribute(element xml.StartElement, name string) string {
 }
 
 func (m *marks) start(element xml.StartElement) (err error) {
-	switch element.Name.Local {
+	m.within = element.Name.Local
+	switch m.within {
 	case "row":
 		row := int(m.at.row) + 1
 		if stated := attribute(element, "r"); stated != "" {
@@ -162,18 +116,30 @@ func (m *marks) start(element xml.StartElement) (err error) {
 	case "c":
 		return m.startCell(element)
 	case "f":
-		m.formula = true
-	case "v", "t":
-		m.inText = true
+		m.at.formula, m.source, m.group = valueless, "", attribute(element, "si")
+		if a, invalid := parseArea(attribute(element, "ref")); invalid == nil && attribute(element, "t") == "array" {
+			m.arrays = append(m.arrays, a)
+		}
+	case "v", "is":
+		// A formula whose value is the empty text has this element, with nothing in it.
+		if m.at.formula == valueless && m.at.kind == text {
+			m.at.formula = valued
+		}
 	case "mergeCell":
 		var a area
-		first, last, _ := strings.Cut(attribute(element, "ref"), ":")
-		if a.left, a.top, err = excelize.CellNameToCoordinates(first); err == nil {
-			a.right, a.bottom, err = excelize.CellNameToCoordinates(cmp.Or(last, first))
-		}
+		a, err = parseArea(attribute(element, "ref"))
 		m.merged = append(m.merged, a)
 	}
 	return err
+}
+
+func (m *marks) read(content xml.CharData) {
+	switch m.within {
+	case "v", "t":
+		m.valued = m.valued || len(content) > 0
+	case "f":
+		m.source += string(content)
+	}
 }
 
 func (m *marks) startCell(element xml.StartElement) (err error) {
@@ -185,7 +151,7 @@ func (m *marks) startCell(element xml.StartElement) (err error) {
 		return errOrder
 	}
 	style, _ := strconv.ParseInt(attribute(element, "s"), 10, 32) // 0 is the default.
-	m.at.column, m.at.style, m.at.kind, m.formula, m.valued = int32(column), int32(style), text, false, false
+	m.at.column, m.at.style, m.at.kind, m.at.formula, m.valued = int32(column), int32(style), text, constant, false
 	switch attribute(element, "t") {
 	case "", "n", "b":
 		m.at.kind = number
@@ -195,13 +161,16 @@ func (m *marks) startCell(element xml.StartElement) (err error) {
 	return nil
 }
 
-// finishCell keeps a cell that has content. A formula whose value is the empty text has none.
+// finishCell keeps a cell that has content, or a formula that should give it some.
 func (m *marks) finishCell() {
-	if m.formula && !m.valued && m.at.kind != text {
-		m.at.kind, m.valued = uncomputed, true
+	if m.at.formula != constant {
+		m.noteAggregate()
 	}
-	if m.valued {
+	if m.at.formula == valueless && m.valued {
+		m.at.formula = valued
+	}
+	if m.valued || m.at.formula == valueless {
 		m.cells = append(m.cells, m.at)
 	}
-	m.formula, m.valued = false, false
+	m.at.formula, m.valued = constant, false
 }

@@ -2,7 +2,8 @@
 //
 // excelize gives the sheets, the cells' values and the number formats. What its
 // streaming reader leaves out, a cell's type and style and the merged ranges,
-// comes from a pass of this package (marks.go), which also enforces the limits.
+// comes from a pass of this package (marks.go), which also enforces the limits
+// and notes the formulas.
 package workbook
 
 import (
@@ -23,6 +24,7 @@ import (
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/io/table/internal/header"
 )
 
 // Is reports whether a file is a zip archive, as a workbook is.
@@ -40,7 +42,7 @@ func Is(path string) bool {
 
 // Open reads the table on the sheet of that name or, without one, on the only sheet
 // with a table. Its header is the row near the top that has most of the wanted names.
-func Open(path, sheet string, wanted func(name string) bool) (s *Sheet, err error) {
+func Open(path, sheet string, wanted header.Wanted) (s *Sheet, err error) {
 	defer func() {
 		// The library trusts indices that it finds in the file.
 		if cause := recover(); cause != nil {
@@ -72,6 +74,9 @@ func Open(path, sheet string, wanted func(name string) bool) (s *Sheet, err erro
 		return nil, err
 	}
 	defer func() { _ = book.Close() }() // Nothing was written.
+	if err := parts.supply(book); err != nil {
+		return nil, err
+	}
 	return choose(book, parts, sheet, wanted)
 }
 
@@ -79,9 +84,9 @@ func Open(path, sheet string, wanted func(name string) bool) (s *Sheet, err erro
 // on sheets of numbers and of shared strings.
 const bytesPerByte = 6
 
-// inspect applies the limits to what an archive unpacks to, and lists its sheets. The
+// inspect applies the limits to what an archive unpacks to, and lists its parts. The
 // zip reader holds every file to the size that is stated for it.
-func inspect(path string, archive *zip.Reader) ([]sheetPart, error) {
+func inspect(path string, archive *zip.Reader) (*contents, error) {
 	var size, stored float64
 	files := make(map[string]*zip.File)
 	for _, file := range archive.File {
@@ -97,10 +102,7 @@ func inspect(path string, archive *zip.Reader) ([]sheetPart, error) {
 	if err := checkMemory(memory.Bytes(size * bytesPerByte)); err != nil {
 		return nil, err
 	}
-	if files["xl/workbook.xml"] == nil {
-		return nil, &fault.Input{Cause: "this is a zip archive, but no .xlsx workbook", Remedy: "unpack it or, if it is a spreadsheet of another kind, save it as .xlsx or CSV"}
-	}
-	return listSheets(files)
+	return listContents(files, size)
 }
 
 func checkMemory(need memory.Bytes) error {
@@ -112,12 +114,13 @@ func checkMemory(need memory.Bytes) error {
 
 // choose reads the sheet of that name. Without one, it passes over the sheets that
 // are hidden or empty, and those of notes, which have none of the wanted names.
-func choose(book *excelize.File, parts []sheetPart, name string, wanted func(string) bool) (*Sheet, error) {
+func choose(book *excelize.File, parts *contents, name string, wanted header.Wanted) (*Sheet, error) {
 	var names, filled []string
 	var chosen *Sheet
-	var merged []area
+	var chosenPart sheetPart
+	var chosenMarks *marks
 	tables, spanned := 0, int64(0)
-	for _, part := range parts {
+	for _, part := range parts.sheets {
 		names = append(names, part.name)
 		if name != "" && !strings.EqualFold(strings.TrimSpace(part.name), strings.TrimSpace(name)) || name == "" && part.hidden {
 			continue
@@ -137,14 +140,20 @@ func choose(book *excelize.File, parts []sheetPart, name string, wanted func(str
 		if len(lines) == 0 {
 			continue
 		}
-		s, matches := newSheet(part.name, lines, wanted)
+		s, matches := newSheet(part.name, lines, m.merged, wanted)
 		if filled = append(filled, part.name); matches > 0 || chosen == nil {
-			chosen, merged, tables = s, m.merged, tables+min(1, matches)
+			chosen, chosenPart, chosenMarks, tables = s, part, m, tables+min(1, matches)
 		}
 	}
 	switch {
 	case len(filled) == 1 || tables == 1:
-		return chosen, chosen.isolate(merged)
+		totals, err := parts.totalsRows(chosenPart)
+		if err != nil {
+			return nil, err
+		}
+		chosen.clear(totals)
+		chosen.checkFormulas(chosenMarks, newCalculator(book, chosen.name, parts))
+		return chosen, chosen.isolate(chosenMarks, wanted)
 	case len(filled) > 1:
 		return nil, &fault.Input{Cause: "the workbook has several sheets: " + list(filled), Remedy: "name one in `scenarios.sheet`"}
 	case name == "" || slices.ContainsFunc(names, func(other string) bool { return strings.EqualFold(other, name) }):

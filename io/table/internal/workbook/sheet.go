@@ -10,6 +10,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/io/table/internal/header"
 )
 
 // Sheet is a table in a workbook, held in memory.
@@ -17,35 +18,90 @@ type Sheet struct {
 	Names []string
 
 	path, name string
-	lines      []line
+	// top has the rows down to the header's last, and lines those below.
+	top, lines []line
+	// aggregates has the formulas of each row that sum up their own column.
+	aggregates map[int][]aggregate
 }
 
 // newSheet finds the header among some rows, and returns how many wanted names it has.
-// The sheet's rows begin with the header.
-func newSheet(name string, lines []line, wanted func(string) bool) (s *Sheet, matches int) {
-	s, matches = &Sheet{name: name}, -1
-	width := 0
+func newSheet(name string, lines []line, merged []area, wanted header.Wanted) (s *Sheet, matches int) {
+	var rows []header.Row
+	best, width, matches := 0, 0, -1
 	for k, l := range lines[:min(len(lines), cell.HeaderWindow+1)] {
+		tied := slices.ContainsFunc(merged, func(a area) bool {
+			return k > 0 && a.top == l.number-1 && a.bottom == l.number && lines[k-1].heads(a.left, wanted)
+		})
+		rows = append(rows, header.Row{Number: l.number, Texts: l.texts(), Tied: tied})
 		// A title has fewer cells than the header below it.
-		names := l.texts()
-		if score := cell.Matches(names, wanted); score > matches || score == matches && l.filled() > width && (score > 0 || width == 1) {
-			s.Names, s.lines, matches, width = names, lines[k:], score, l.filled()
+		if score := cell.Matches(rows[k].Texts, wanted.Column); score > matches || score == matches && l.filled() > width && (score > 0 || width == 1) {
+			best, matches, width = k, score, l.filled()
 		}
 	}
-	return s, matches
+	names, last := header.Complete(rows, best, wanted)
+	return &Sheet{Names: names, name: name, top: lines[best : last+1], lines: lines[last+1:]}, cell.Matches(names, wanted.Column)
+}
+
+// heads reports whether the row has a wanted name in a column, which counts from 1.
+func (l line) heads(column int, wanted header.Wanted) bool {
+	return column <= len(l.cells) && wanted.Column(l.cells[column-1].String())
 }
 
 // isolate leaves only the table's data in the sheet's rows.
-func (s *Sheet) isolate(merged []area) error {
-	header := s.lines[0]
-	if k := slices.Index(header.cells, noValue); k >= 0 {
-		return s.uncomputed(header.number, k)
+func (s *Sheet) isolate(m *marks, wanted header.Wanted) error {
+	for _, l := range s.top {
+		if err := s.checkNames(l, wanted); err != nil {
+			return err
+		}
 	}
-	s.lines = slices.DeleteFunc(s.lines[1:], func(l line) bool { return slices.Equal(l.cells, header.cells) })
-	if err := s.spread(merged); err != nil {
+	s.lines = slices.DeleteFunc(s.lines, func(l line) bool {
+		return slices.ContainsFunc(s.top, func(heading line) bool { return slices.Equal(l.cells, heading.cells) })
+	})
+	if err := s.spread(m.merged); err != nil {
 		return err
 	}
-	return s.trim(header.filled())
+	s.trim()
+	s.aggregates = make(map[int][]aggregate)
+	for _, a := range m.aggregates {
+		s.aggregates[a.row] = append(s.aggregates[a.row], a)
+	}
+	return nil
+}
+
+// checkNames refuses a name that is an uncalculated formula, unless an empty column parts it from the wanted ones.
+func (s *Sheet) checkNames(heading line, wanted header.Wanted) error {
+	end := len(s.Names)
+	if slices.ContainsFunc(s.Names, wanted.Column) {
+		for end > 0 && !wanted.Column(s.Names[end-1]) {
+			end--
+		}
+		for end < len(s.Names) && s.Names[end] != "" {
+			end++
+		}
+	}
+	if k := slices.Index(heading.cells, noValue); k >= 0 && k < end {
+		return s.uncomputed(heading.number, k)
+	}
+	return nil
+}
+
+// within returns the rows from top to bottom.
+func within(lines []line, top, bottom int) []line {
+	from := func(number int) int {
+		return sort.Search(len(lines), func(k int) bool { return lines[k].number >= number })
+	}
+	return lines[from(top):max(from(top), from(bottom+1))]
+}
+
+// clear empties some ranges.
+func (s *Sheet) clear(areas []area) {
+	for _, a := range areas {
+		for _, l := range within(s.lines, a.top, a.bottom) {
+			if right := min(a.right, len(l.cells)); a.left <= right {
+				clear(l.cells[a.left-1 : right])
+			}
+		}
+	}
 }
 
 func (l line) texts() []string {
@@ -70,6 +126,14 @@ func (l line) label() cell.Cell {
 	return l.cells[slices.IndexFunc(l.cells, func(c cell.Cell) bool { return c.Kind != cell.Null })]
 }
 
+// fill sets the cells from left to right, which count from 1.
+func (l *line) fill(left, right int, value cell.Cell) {
+	l.cells = append(l.cells, make([]cell.Cell, max(0, right-len(l.cells)))...)
+	for column := left - 1; column < right; column++ {
+		l.cells[column] = value
+	}
+}
+
 // spread gives each cell of a merged range the value that is shown across it. A text
 // goes down only: across columns it is a heading or a note.
 func (s *Sheet) spread(merged []area) error {
@@ -84,11 +148,7 @@ func (s *Sheet) spread(merged []area) error {
 			right = a.left
 		}
 		for ; value.Kind != cell.Null && k < len(s.lines) && s.lines[k].number <= a.bottom; k++ {
-			l := &s.lines[k]
-			l.cells = append(l.cells, make([]cell.Cell, max(0, right-len(l.cells)))...)
-			for column := a.left - 1; column < right; column++ {
-				l.cells[column] = value
-			}
+			s.lines[k].fill(a.left, right, value)
 			cells += int64(right)
 		}
 		if err := limits.CheckCells("", cells); err != nil {
@@ -98,9 +158,9 @@ func (s *Sheet) spread(merged []area) error {
 	return nil
 }
 
-// trim drops what lies beside the table and the notes below it, and refuses a total.
-// width counts the header's names.
-func (s *Sheet) trim(width int) error {
+// trim drops what lies beside the table and the notes below it.
+func (s *Sheet) trim() {
+	width := len(slices.DeleteFunc(slices.Clone(s.Names), func(name string) bool { return name == "" }))
 	for k := range s.lines {
 		l := &s.lines[k]
 		l.cells = l.cells[:min(len(l.cells), len(s.Names))]
@@ -114,15 +174,7 @@ func (s *Sheet) trim(width int) error {
 		}
 	}
 	s.lines = s.lines[:end]
-	isTotal := func(l line) bool { return cell.IsTotal(l.label().Text) }
-	if k := slices.IndexFunc(s.lines, isTotal); k >= 0 && k >= len(s.lines)-summaryRows && !slices.ContainsFunc(s.lines[k+1:], isTotal) {
-		return &fault.Input{Place: s.Row(s.lines[k].number), Cause: "the row looks like a spreadsheet's total", Remedy: "remove it; if it is data, rename it or move it up"}
-	}
-	return nil
 }
-
-// summaryRows is how near the end a total may stand: a mean or a note may follow it.
-const summaryRows = 3
 
 // Row names a row of the sheet, for messages.
 func (s *Sheet) Row(number int) string {
@@ -132,9 +184,14 @@ func (s *Sheet) Row(number int) string {
 func (s *Sheet) uncomputed(row, column int) error {
 	name, _ := excelize.CoordinatesToCellName(column+1, row) // They come from a name.
 	return &fault.Input{
-		File: s.path, Place: s.Row(row), Cause: "the formula in cell " + name + " was saved without its value",
-		Remedy: "open the workbook in a spreadsheet program and save it, or write values in place of formulas",
+		File: s.path, Place: s.Row(row), Cause: "the formula in cell " + name + " was never calculated, so it was saved without its value",
+		Remedy: "write values in place of formulas, or open the workbook, recalculate it (in LibreOffice with Ctrl+Shift+F9) and save it",
 	}
+}
+
+// Legible reports whether a column is free of formulas that were never calculated.
+func (s *Sheet) Legible(column int) bool {
+	return !slices.ContainsFunc(s.lines, func(l line) bool { return column < len(l.cells) && l.cells[column] == noValue })
 }
 
 // Scan reads the rows in turn. For each it sets cells[k] to the value in column

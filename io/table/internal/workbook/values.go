@@ -18,7 +18,7 @@ type line struct {
 	cells  []cell.Cell
 }
 
-// noValue stands for a formula that was saved without its value. No XML can hold it.
+// noValue stands for a formula that was never calculated. No XML can hold it.
 var noValue = cell.Cell{Kind: cell.Text, Text: "\x00"}
 
 // readRows returns the values of a sheet's marked cells.
@@ -72,7 +72,7 @@ type converter struct {
 // convert reads a stored value. A percentage is stored as its fraction, and a date as a count of days.
 func (c converter) convert(m mark, stored string) cell.Cell {
 	switch {
-	case m.kind == uncomputed:
+	case m.formula == valueless:
 		return noValue
 	case stored == "":
 		return cell.Cell{}
@@ -102,8 +102,20 @@ func (c converter) convert(m mark, stored string) cell.Cell {
 	return cell.Cell{Kind: cell.Text, Text: stored}
 }
 
-// decoration matches the parts of a number format that are shown as they are, or are a colour or a condition.
-var decoration = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].|(?i:general)`)
+var (
+	// decoration matches the parts of a number format that are shown as they are, or are a colour or a condition.
+	decoration = regexp.MustCompile(`"[^"]*"|\[[^\]]*\]|[\\_*].`)
+	// splitSeconds is the one place where a time has digits, as in mm:ss.00.
+	splitSeconds = regexp.MustCompile(`s[.,]0+`)
+)
+
+// showsDate reports whether a number format is that of a date or a time. One that has
+// a place for digits is not, whatever the letters of its unit, as in 0.0 kWh.
+func showsDate(format string) bool {
+	format = strings.ToLower(decoration.ReplaceAllString(format, ""))
+	format, _, _ = strings.Cut(splitSeconds.ReplaceAllString(format, "s"), ";")
+	return strings.ContainsAny(format, "ymdhs") && !strings.ContainsAny(format, "0#?") && !strings.Contains(format, "general")
+}
 
 func (c converter) isDate(index int32) bool {
 	dated, known := c.dated[index]
@@ -111,7 +123,7 @@ func (c converter) isDate(index int32) bool {
 		return dated
 	}
 	if style, err := c.book.GetStyle(int(index)); err == nil && style.CustomNumFmt != nil {
-		dated = strings.ContainsAny(decoration.ReplaceAllString(*style.CustomNumFmt, ""), "ymdhsYMDHS")
+		dated = showsDate(*style.CustomNumFmt)
 	} else if err == nil {
 		// These are the standard's built-in formats of dates and times (ECMA-376, 18.8.30).
 		id := style.NumFmt

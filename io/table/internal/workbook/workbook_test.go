@@ -17,6 +17,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/io/table/internal/header"
 )
 
 func succeed(t testing.TB, errs ...error) {
@@ -51,22 +52,29 @@ func packed(t testing.TB, book *excelize.File) []byte {
 
 // withSheet returns a workbook whose sheet has been edited as text.
 func withSheet(t testing.TB, content []byte, edit func(string) string) []byte {
+	return repacked(t, content, func(name, text string) (string, string) {
+		if strings.HasSuffix(name, "sheet1.xml") {
+			text = edit(text)
+		}
+		return name, text
+	})
+}
+
+// repacked returns a workbook with the name and the text of each part edited.
+func repacked(t testing.TB, content []byte, edit func(name, text string) (string, string)) []byte {
 	archive, err := zip.NewReader(bytes.NewReader(content), int64(len(content)))
 	succeed(t, err)
 	var out bytes.Buffer
 	w := zip.NewWriter(&out)
 	for _, file := range archive.File {
-		if !strings.HasSuffix(file.Name, "sheet1.xml") {
-			succeed(t, w.Copy(file))
-			continue
-		}
 		r, err := file.Open()
 		succeed(t, err)
 		text, err := io.ReadAll(r)
 		succeed(t, err)
-		part, err := w.Create(file.Name)
+		name, edited := edit(file.Name, string(text))
+		part, err := w.Create(name)
 		succeed(t, err)
-		_, err = io.WriteString(part, edit(string(text)))
+		_, err = io.WriteString(part, edited)
 		succeed(t, err)
 	}
 	succeed(t, w.Close())
@@ -77,7 +85,10 @@ func withSheet(t testing.TB, content []byte, edit func(string) string) []byte {
 func describe(t testing.TB, content []byte, sheet string) (text string) {
 	path, names := filepath.Join(t.TempDir(), "book.xlsx"), []string{"date", "share", "units"}
 	succeed(t, os.WriteFile(path, content, 0o600))
-	s, err := Open(path, sheet, func(name string) bool { return slices.Contains(names, name) })
+	s, err := Open(path, sheet, header.Wanted{
+		Column:     func(name string) bool { return slices.Contains(names, name) },
+		Identifier: func(name string) bool { return name == "date" },
+	})
 	if err == nil {
 		columns, cells := make([]int, len(names)), make([]cell.Cell, len(names))
 		for k, name := range names {
@@ -111,7 +122,6 @@ func TestSheets(t *testing.T) {
 		"one is named":     {func(b *excelize.File) error { return other(b, "units") }, "sheet1", salesRead},
 		"one is hidden":    {func(b *excelize.File) error { return errors.Join(other(b, "units"), b.SetSheetVisible("Other", false)) }, "", salesRead},
 		"a misspelt name":  {func(*excelize.File) error { return nil }, "Shet1", `did you mean "Sheet1"`},
-		"a total":          {func(b *excelize.File) error { return b.SetSheetRow("Sheet1", "B6", &[]any{"Total", 1, 9}) }, "", "row 6: the row looks like a spreadsheet's total"},
 		"dates from 1904": {func(b *excelize.File) error {
 			return b.SetWorkbookProps(&excelize.WorkbookPropsOptions{Date1904: new(true)})
 		}, "", "4: 2034-01-03 "},
@@ -131,15 +141,98 @@ func TestCellsAndLimits(t *testing.T) {
 	}
 	for want, edit := range map[string][2]string{
 		salesRead: {"<v>1200</v>", "<f>2*600</f><v>1200</v>"},
-		"formula in cell D4 was saved without its value": {"<v>1200</v>", "<f>2*600</f><v></v>"},
-		"damaged or incomplete":                          {"</sheetData>", "<row"},
-		"out of order":                                   {`<row r="5"`, `<row r="2"`},
-		"limit of 30000000 cells":                        {"</sheetData>", far.String() + "</sheetData>"},
-		"unpacks to 130 MiB, past the limit":             {"</sheetData>", strings.Repeat(" ", 130<<20) + "</sheetData>"},
+		"formula in cell D4 was never calculated": {"<v>1200</v>", "<f>2*600</f><v></v>"},
+		"damaged or incomplete":                   {"</sheetData>", "<row"},
+		"out of order":                            {`<row r="5"`, `<row r="2"`},
+		"limit of 30000000 cells":                 {"</sheetData>", far.String() + "</sheetData>"},
+		"unpacks to 130 MiB, past the limit":      {"</sheetData>", strings.Repeat(" ", 130<<20) + "</sheetData>"},
 	} {
 		content := withSheet(t, packed(t, sales(t)), func(text string) string { return strings.Replace(text, edit[0], edit[1], 1) })
 		if got := describe(t, content, ""); !strings.Contains(got, want) {
 			t.Errorf("got %s, want %s", got, want)
+		}
+	}
+}
+
+func TestPartsWithOtherNames(t *testing.T) {
+	for _, pairs := range [][]string{
+		{"workbook.xml", "workbook2.xml"},
+		{"sharedStrings.xml", "sharedStrings2.xml", "styles.xml", "styles2.xml"},
+		{"xl/", "book/", "sheet1.xml", "sales.xml"},
+	} {
+		rename := strings.NewReplacer(pairs...).Replace
+		content := repacked(t, packed(t, sales(t)), func(name, text string) (string, string) { return rename(name), rename(text) })
+		if got := describe(t, content, ""); got != salesRead {
+			t.Errorf("%v: got %s", pairs, got)
+		}
+	}
+	letter := repacked(t, packed(t, sales(t)), func(name, text string) (string, string) {
+		return name, strings.NewReplacer("<workbook ", "<document ", "</workbook>", "</document>").Replace(text)
+	})
+	if got := describe(t, letter, ""); !strings.Contains(got, "no .xlsx workbook") {
+		t.Errorf("a document of another kind: got %s", got)
+	}
+}
+
+func TestNumberFormats(t *testing.T) {
+	for isDate, formats := range map[bool][]string{
+		false: {`#,##0.00 USD`, `0.0 kWh`, `0 days`, `General MWh`, `0.00E+00`, `#,##0 "h"`, `[$CHF] #,##0;[Red]-#,##0`, `0\ \m³`, `# ?/? m`, `0.0 s`, `@`, `[h]`},
+		true:  {`yyyy-mm-dd`, `[$-409]d\ mmm\ yy;@`, `mm:ss.000`, `[h]:mm`, `DD.MM.YYYY`, `"week of "d mmm`, `yyyy-mm-dd;0`},
+	} {
+		for _, format := range formats {
+			if showsDate(format) != isDate {
+				t.Errorf("%s: a date is %v", format, !isDate)
+			}
+		}
+	}
+}
+
+func TestFormulas(t *testing.T) {
+	const (
+		units, refused = `<v>1200</v></c>`, "cell D4 was never calculated"
+		// other is a calculated formula, at the end of row 4.
+		other = `<c r="E4"><f>1+1</f><v>2</v></c>`
+	)
+	for name, c := range map[string]struct {
+		cell, kind string
+		requested  bool
+		want       string
+	}{
+		"XlsxWriter's zero":          {`<f>C4*2</f><v>0</v></c>`, "", true, refused},
+		"beside a calculated one":    {`<f>C4*2</f><v>0</v></c>` + other, "", true, refused},
+		"saved again by LibreOffice": {`<f>C4*2</f><v>0</v></c>`, "", false, refused},
+		"a true zero":                {`<f>C4-0.25</f><v>0</v></c>`, "", true, "0.25 0;"},
+		"an empty cell's zero":       {`<f>Z9</f><v>0</v></c>`, "", true, "0.25 0;"},
+		"an unknown function":        {`<f>OWN(C4)</f><v>0</v></c>`, "", true, refused},
+		"an unknown function, saved": {`<f>OWN(C4)</f><v>0</v></c>`, "", false, "0.25 0;"},
+		"a value that was supplied":  {`<f>C4*2</f><v>0.5</v></c>`, "", true, "0.25 0.5;"},
+		"excelize's nothing":         {`<f>C4*2</f></c>`, ` t="str"`, false, refused},
+		"excelize's earlier value":   {`<f>C4*2</f><v>1200</v></c>`, ` t="str"`, false, refused},
+		"a number as text":           {`<f>TEXT(C4*4,"0")</f><v>1</v></c>`, ` t="str"`, false, "0.25 1;"},
+		"the empty text":             {`<f>""</f><v></v></c>`, ` t="str"`, false, "0.25 ;"},
+		"an unused column":           {units + `<c r="E4"><f>C4*2</f><v>0</v></c>`, "", true, salesRead},
+	} {
+		book := sales(t)
+		succeed(t, book.SetCalcProps(&excelize.CalcPropsOptions{FullCalcOnLoad: &c.requested}), book.SetCellValue("Sheet1", "E3", "note"))
+		content := withSheet(t, packed(t, book), func(text string) string { return strings.Replace(text, ">"+units, c.kind+">"+c.cell, 1) })
+		if got := describe(t, content, ""); !strings.Contains(got, c.want) {
+			t.Errorf("%s: got %s, want %s", name, got, c.want)
+		}
+	}
+}
+
+func TestFormulasThatSumUpTheirColumn(t *testing.T) {
+	for sums, formulas := range map[bool][]string{
+		true: {
+			"SUM(B2:B5)", "=sum($B$2:B$5)", "SUBTOTAL(109,[units])", "AVERAGE(Table1[units])", "B2+B3+B4+B5", "ROUND(AVERAGE(B2:B5), 1)",
+			"_xlfn.STDEV.S(B2:B5)", "SUMPRODUCT(C2:C5,B2:B5)/SUM(C2:C5)", "SUM(B2:B5)/4", "SUM(B7:B9)", "PERCENTILE.INC(B2:B5,0.9)",
+		},
+		false: {"B5*1.1", "B4+B5", "MAX(B2:B5)*1.2", "SUM(C6:F6)", "SUM(C2:C5)", "SUM(Other!B2:B5)", "AVERAGE(B5,B7)", "SUM(Table1[[#This Row],[a]:[b]])", "SUM(AB2:AB5)"},
+	} {
+		for _, formula := range formulas {
+			if _, ok := parseAggregate(formula, 6, 2); ok != sums {
+				t.Errorf("%s in B6: a summary is %v", formula, ok)
+			}
 		}
 	}
 }
