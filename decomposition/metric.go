@@ -12,12 +12,15 @@ import (
 )
 
 // CostMetric returns the metric for a reduction in which scenarios differ as much as their
-// costs do, in whatever units their numbers are given. It ignores r.Metric, and integrality.
+// costs do, in whatever units their numbers are given. It ignores r.Metric.
 //
 // Each place weighs as much as it moves the objective in a few dozen scenarios, solved one by one.
 // But the scenarios nearest to all are mild ones, and a plan for those alone can be ruinous. So for two
 // stages it makes up to five trials: it reduces, solves, tries the plan on all scenarios, and
 // adds their totals to the metric. The metric whose plan did best is the result.
+//
+// With integer variables all that is done on the relaxation, unless some number moves the real cost
+// quite differently, as one behind a big M does. Then the weights and the trials heed integrality.
 //
 // Of the settings it uses only Workers and TimeLimit, so that every method is given the same tree.
 // The time limit ends the search with the best so far. If the context ends, that is the error.
@@ -31,21 +34,11 @@ func CostMetric(ctx context.Context, p *scenario.Problem, r scenario.Reduce, s S
 	}
 	limited, cancel := j.limit(ctx)
 	defer cancel()
-	t := &trials{problem: relaxed(p), reduce: r, workers: j.workers}
+	t := &trials{problem: p, reduce: r, workers: j.workers}
 	if err = t.run(limited); errors.Is(err, context.DeadlineExceeded) {
 		err = parallel.Agree(j.workers, ctx.Err())
 	}
 	return t.best, err
-}
-
-// relaxed returns the problem without integrality.
-func relaxed(p *scenario.Problem) *scenario.Problem {
-	q, m := *p, *p.Model
-	q.Model, m.Variables = &m, slices.Clone(m.Variables)
-	for j := range m.Variables {
-		m.Variables[j].Integer = false
-	}
-	return &q
 }
 
 const (
@@ -56,6 +49,8 @@ const (
 	trialNumbers, scenarioNumbers = 20_000_000, 10
 	// trialTolerance is the gap of a trial's solve, and so the least gain that counts as one.
 	trialTolerance = 1e-3
+	// integerIterations ends a trial with integer variables, which needs a good plan and no proof.
+	integerIterations = 10
 	// faithful is the share by which a plan's objective on all scenarios may differ from that on
 	// those kept, for the search to end there.
 	faithful = 5e-3
@@ -85,12 +80,29 @@ func (t *trials) allowed() int {
 	return min(mostTrials, tree.Scenarios()/counts[0], trialNumbers/tree.Scenarios()/(len(t.problem.Places)+scenarioNumbers))
 }
 
-func (t *trials) run(ctx context.Context) error {
-	weights, err := recourse.Weights(ctx, t.problem, parallel.NewWorkers(t.workers.Count(), nil))
+// weigh finds the weights, and turns to the relaxation if that is a fair guide. Every process solves the same pilots.
+func (t *trials) weigh(ctx context.Context) error {
+	stated, local := t.problem, parallel.NewWorkers(t.workers.Count(), nil)
+	t.problem = recourse.Relaxed(stated)
+	weights, err := recourse.Weights(ctx, t.problem, local)
 	if err = parallel.Agree(t.workers, err); err != nil {
 		return err
 	}
 	t.best.Weights = weights
+	if weights == nil || stated.Model.Integers() == 0 {
+		return nil
+	}
+	weights, corrected, err := recourse.IntegerWeights(ctx, stated, weights, local)
+	if err = parallel.Agree(t.workers, err); err == nil && corrected {
+		t.problem, t.best.Weights = stated, weights
+	}
+	return err
+}
+
+func (t *trials) run(ctx context.Context) error {
+	if err := t.weigh(ctx); err != nil {
+		return err
+	}
 	t.reduce.Metric = t.best
 	best, allowed := merit{failures: math.Inf(1)}, t.allowed()
 	for trial := 0; trial < allowed && allowed > 1; trial++ {
@@ -125,7 +137,11 @@ func (t *trials) solve(ctx context.Context) (*recourse.Plan, float64, error) {
 		if err != nil {
 			return err
 		}
-		r, err := SolveTree(ctx, reduction.Problem, Settings{Workers: t.workers.Count(), Tolerance: trialTolerance})
+		s := Settings{Workers: t.workers.Count(), Tolerance: trialTolerance}
+		if t.problem.Model.Integers() > 0 {
+			s.MaxIterations = integerIterations
+		}
+		r, err := SolveTree(ctx, reduction.Problem, s)
 		if err == nil && r.hasPlan(t.problem) {
 			copy(found, append(r.firstStage(n).Values, r.MaxViolation, t.problem.Model.Sense.Sign()*r.Objective, 1))
 		}
