@@ -6,6 +6,7 @@ import (
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/tree/certificate"
 	"github.com/phedge/phedge/internal/tree/staged"
+	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -16,8 +17,34 @@ func (v *View) Extensive() *View {
 		return v
 	}
 	e := &extensive{from: v}
-	e.to = v.then(scenario.Deterministic(v.Problem.Extensive()), e)
+	m := v.Problem.Extensive()
+	v.nameAfterNodes(m)
+	e.to = v.then(scenario.Deterministic(m), e)
 	return e.to
+}
+
+// nameAfterNodes ends the names of an extensive form in their nodes' names, not their numbers, for messages.
+func (v *View) nameAfterNodes(m *model.Model) {
+	tree := v.Problem.Tree
+	variables, rows := m.Variables[len(v.Layout.Variables[0]):], m.Rows[len(v.Layout.Rows[0]):]
+	for node := 1; node < tree.Nodes(); node++ {
+		stage, suffix := tree.Stage(node), "@"+tree.Name(node)
+		for k, j := range v.Layout.Variables[stage] {
+			variables[k].Name = v.Problem.Model.Variables[j].Name + suffix
+		}
+		for k, i := range v.Layout.Rows[stage] {
+			rows[k].Name = v.Problem.Model.Rows[i].Name + suffix
+		}
+		variables, rows = variables[len(v.Layout.Variables[stage]):], rows[len(v.Layout.Rows[stage]):]
+	}
+	if v.Problem.Risk.Weight == 0 {
+		return
+	}
+	variables, rows = variables[len(variables)-tree.Scenarios():], rows[len(rows)-tree.Scenarios():]
+	for s := range variables {
+		name := tree.Name(tree.Leaf(s))
+		variables[s].Name, rows[s].Name = "@excess@"+name, "@tail@"+name
+	}
 }
 
 // extensive is the way back. The extensive form's variables and rows come node by node,
