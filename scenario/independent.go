@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
 )
 
 // Independent is a problem whose stages are independent: each stage's outcomes are those
@@ -67,7 +68,7 @@ func (h *history) outcomesOf(kept []int) []outcomes {
 // as its children. The k-th node of a stage is named name#k after its outcome's node. The
 // stages multiply, and too large a tree is refused with its size.
 func (i *Independent) Problem() (*Problem, error) {
-	return i.history.product(i.outcomes, "", "choose a few outcomes for each stage with `reduce: {count: 2}`, or draw them with `sample`")
+	return i.history.product(i.outcomes, "", "choose a few outcomes for each stage with "+limits.Branching("reduce", len(i.outcomes), 2)+", or draw them with `sample`")
 }
 
 // Sampled is [Problem.Sampled] for the tree of [Independent.Problem], however large that is.
@@ -99,7 +100,7 @@ func (i *Independent) Reduced(ctx context.Context, r Reduce) (*Reduction, error)
 		return [][]int{all}
 	}
 	return h.reduce(ctx, r, whole, func(kept []int) (*Problem, error) {
-		return h.product(h.outcomesOf(kept), "reduce", "lower the count: it holds at each node, so the stages multiply")
+		return h.product(h.outcomesOf(kept), "reduce", "lower the count: it holds at each node, so the stages multiply; try "+limits.Branching("reduce", len(i.outcomes), 1000))
 	})
 }
 

@@ -141,7 +141,7 @@ func (s Sample) branching(later int) (counts []int, nodes int, err error) {
 	}
 	nodes, cause := treeSize(counts)
 	if cause != "" {
-		return nil, 0, &fault.Input{Place: "sample", Cause: cause, Remedy: "lower the count: it is drawn at each node, so the stages multiply"}
+		return nil, 0, &fault.Input{Place: "sample", Cause: cause, Remedy: "lower the count: it is drawn at each node, so the stages multiply; try " + limits.Branching("sample", later, 1000)}
 	}
 	return counts, nodes, nil
 }

@@ -78,7 +78,22 @@ func (c *console) Note(message string) {
 }
 
 // Warn writes a warning.
-func (c *console) Warn(message string) { c.line(yellow.paint(c.out, "warning:")+" ", message) }
+func (c *console) Warn(message string) { c.line(yellow.paint(c.out, "warning:")+" ", hanging(message)) }
+
+// hanging indents all lines but the first.
+func hanging(text string) string { return strings.ReplaceAll(text, "\n", "\n  ") }
+
+// besideErrors reports whether w is the terminal that shows standard error too.
+func besideErrors(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	if !ok || !term.IsTerminal(int(file.Fd())) || !term.IsTerminal(int(os.Stderr.Fd())) {
+		return false
+	}
+	// Windows has one console for a process, whose handles are not files.
+	own, _ := file.Stat()
+	other, _ := os.Stderr.Stat()
+	return runtime.GOOS == "windows" || os.SameFile(own, other)
+}
 
 // Fail writes an error.
 func (c *console) Fail(message string) { c.line(red.paint(c.out, "error:")+" ", message) }

@@ -111,9 +111,13 @@ func printSummary(w io.Writer, solved *app.Solution) error {
 }
 
 // listWarnings repeats the warnings beside a verdict, where a log's reader cannot miss them.
+// A terminal has just shown them.
 func listWarnings(out *page, warnings []results.Warning) {
+	if besideErrors(out.out) {
+		return
+	}
 	for _, w := range warnings {
-		out.verdict(yellow, "Warning", fmt.Sprintf(" (%s): %s", w.Code, strings.ReplaceAll(w.Message, "\t", " ")))
+		out.verdict(yellow, "Warning", fmt.Sprintf(" (%s): %s", w.Code, hanging(strings.ReplaceAll(w.Message, "\t", " "))))
 	}
 }
 

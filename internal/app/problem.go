@@ -7,6 +7,7 @@ import (
 	"github.com/phedge/phedge/decomposition"
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/external"
@@ -70,7 +71,7 @@ func (p *Process) fits(task memory.Task) func(*load.Problem) error {
 		}
 		remedy := "give the process more memory"
 		if c.Stochastic() {
-			remedy = "draw fewer scenarios with `sample: {count: 1000, seed: 1}`, or " + remedy
+			remedy = "draw fewer scenarios with " + limits.Branching("sample", problem.Tree.Stages()-1, min(1000, max(2, problem.Tree.Scenarios()/10))) + ", or " + remedy
 		}
 		if less := memory.Estimate(problem.Problem, memory.Decompose, p.Size()); task == memory.SolveExtensive && c.Stochastic() && p.Memory.Holds(less) {
 			remedy = fmt.Sprintf("use method ph, which needs about %s, or %s", less, remedy)

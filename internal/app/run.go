@@ -132,6 +132,9 @@ func (p *Process) openCheckpoints(problem *load.Problem, folder *outdir.Folder) 
 		settings.Inputs, err = checkpoint.NewFingerprint(identity, c.Files())
 		if models := problem.Models; err == nil && models != nil {
 			err = settings.Inputs.AddFiles("scenarios.models", models.Root, models.Paths)
+			if models.Reread {
+				settings.Inputs.AddReading("scenarios.models")
+			}
 		}
 		return err
 	})
@@ -139,7 +142,7 @@ func (p *Process) openCheckpoints(problem *load.Problem, folder *outdir.Folder) 
 		return nil, err
 	}
 	store, err := checkpoint.Open(folder, settings)
-	if refusal, ok := errors.AsType[*fault.Input](err); ok && c.ResumeOrRestart {
+	if refusal, ok := errors.AsType[*fault.Input](err); ok && (c.ResumeOrRestart || strings.HasPrefix(refusal.Cause, checkpoint.Misread)) {
 		// Among several ranks the cause has been joined to its remedy.
 		cause, _, _ := strings.Cut(refusal.Cause, "; ")
 		p.console.Note(cause + ": starting afresh")

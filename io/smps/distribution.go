@@ -95,7 +95,7 @@ func (p *stochParser) continuous(name string, a float64, second string) (quantil
 		return nil, p.Fault("give "+f.parameters, "%g and %g are not parameters of "+name, a, b)
 	}
 	if f.disputed {
-		p.warnOnce(p.Number, "the parameters of "+name+" are read as %s; check that they are meant so", f.parameters)
+		p.warnOnce(p.Number, "the parameters of "+name+" are read as %s.\nCheck that they are meant so.", f.parameters)
 	}
 	return f.quantile(a, b), nil
 }

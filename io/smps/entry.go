@@ -160,7 +160,7 @@ func (p *stochParser) rightHandSide(name string) error {
 			return err
 		}
 		p.guessedLine = p.Number
-		p.warnOnce(p.Number, "%q is not a column, and is taken to name the right-hand side; write RHS if it does", name)
+		p.warnOnce(p.Number, "%q is not a column, and is taken to name the right-hand side.\nIf it does, write RHS.", name)
 	}
 	p.rhsName = name
 	return nil

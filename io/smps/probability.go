@@ -23,7 +23,7 @@ func (p *stochParser) checkSum(line int, of description, sum float64) error {
 	case off > slack:
 		return p.FaultAt(line, "make them add up to 1, and check that none is missing", "the probabilities of %v add up to %.6g", of, sum)
 	case off > noise:
-		p.warnOnce(line, "the probabilities of %v add up to %.6g; they are rescaled to 1, as are any others within 2 %%; make them add up", of, sum)
+		p.warnOnce(line, "the probabilities of %v add up to %.6g.\nThey are rescaled to 1, as are any others within 2 %%.\nMake them add up.", of, sum)
 	}
 	return nil
 }

@@ -110,14 +110,14 @@ func (p *stochParser) settle(f *factor, stages []int) error {
 			"%v is random, but belongs to the first period", p.describe(earliest))
 	default:
 		f.stage = 1
-		p.warnOnce(f.line, "%v cannot be known in the first period, which is certain, and is revealed in the second; name that period", f.name)
+		p.warnOnce(f.line, "%v cannot be known in the first period, which is certain, and is revealed in the second.\nName that period.", f.name)
 	}
 	return nil
 }
 
 // enumeratedCounts returns the number of children of a node, for each stage after the first.
 func (p *stochParser) enumeratedCounts(factors [][]*factor) ([]int, error) {
-	const remedy = "draw some scenarios with `sample: {count: 1000, seed: 1}`"
+	remedy := "draw some scenarios with " + limits.Branching("sample", len(factors)-1, 1000)
 	total := big.NewFloat(1)
 	for _, f := range slices.Concat(factors...) {
 		if len(f.outcomes) == 0 {
@@ -156,7 +156,7 @@ func (p *stochParser) sampleCounts() ([]int, error) {
 	}
 	err := checkSize(p.Name, counts)
 	if input, ok := errors.AsType[*fault.Input](err); ok {
-		input.Place, input.Remedy = "sample", "lower the count: it is drawn at each node, so the stages multiply"
+		input.Place, input.Remedy = "sample", "lower the count: it is drawn at each node, so the stages multiply; try "+limits.Branching("sample", later, 1000)
 	}
 	return counts, err
 }

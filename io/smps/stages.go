@@ -15,7 +15,7 @@ func (p *stochParser) period(name string) (int, error) {
 	periods := &p.time.periods
 	// Two stages leave no doubt about when data are revealed.
 	if len(periods.List) == 2 && !periods.Has(name) && !card.IsNumber(name) && p.time.unended == nil {
-		p.warnOnce(p.Number, "the time file has no period %q, which is taken to mean its second, %q; use that name", name, periods.List[1])
+		p.warnOnce(p.Number, "the time file has no period %q, which is taken to mean its second, %q.\nUse that name.", name, periods.List[1])
 		return 1, nil
 	}
 	return p.Lookup(periods, "period", name)
@@ -28,7 +28,7 @@ func (p *stochParser) placeStages() []int {
 	rows := slices.Clone(p.time.rows)
 	reach := func(i, j int) {
 		if variables[j] > rows[i] {
-			p.warnOnce(0, "the row %q holds the variable %q of a later period, and moves to that period; put it there in the time file", m.Rows[i].Name, m.Variables[j].Name)
+			p.warnOnce(0, "the row %q holds the variable %q of a later period, and moves to that period.\nPut it there in the time file.", m.Rows[i].Name, m.Variables[j].Name)
 			rows[i] = variables[j]
 		}
 	}

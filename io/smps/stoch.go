@@ -167,10 +167,10 @@ func (p *stochParser) checkWhole() error {
 		return p.FaultAt(0, "use SCENARIOS alone, or INDEP and BLOCKS alone", "SCENARIOS together with INDEP or BLOCKS is not supported")
 	}
 	if p.section != "ENDATA" {
-		p.options.warn(p.Name, 0, "ENDATA is missing, but the scenarios appear complete; check that, and add it")
+		p.options.warn(p.Name, 0, "ENDATA is missing, but the scenarios appear complete.\nCheck that, and add it.")
 	}
 	if p.time.unended != nil {
-		p.options.warn(p.time.file, 0, "ENDATA is missing, but every period of the stoch file is there; check that, and add it")
+		p.options.warn(p.time.file, 0, "ENDATA is missing, but every period of the stoch file is there.\nCheck that, and add it.")
 	}
 	return nil
 }

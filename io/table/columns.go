@@ -133,7 +133,7 @@ func (r *reader) warnOfLookalike(code warning.Code, key, consequence string, ste
 		folded := cell.Fold(name)
 		_, near := fault.Nearest(folded, []string{key})
 		if !slices.Contains(p.indices, index) && (near || folded == key[:1] || slices.ContainsFunc(stems, func(stem string) bool { return strings.Contains(folded, stem) })) {
-			r.warn(code, "there is no column %q, so %s; if %s is meant, name it in `scenarios.columns.%s`", key, consequence, fault.Quote(name), key)
+			r.warn(code, "there is no column %q, so %s.\nIf %s is meant, name it in `scenarios.columns.%s`.", key, consequence, fault.Quote(name), key)
 			return
 		}
 	}

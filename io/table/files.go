@@ -54,18 +54,18 @@ func (r *reader) findFiles() ([]listing.File, error) {
 		}
 	}
 	if filepath.Clean(r.src.File) == root && len(text) > 0 && len(text) < len(parts) {
-		r.warn(warning.SkippedFiles, "the folder has Parquet parts, so its text files, such as %s, are left out; to read both, name them with a glob", fault.Quote(text[0].Path))
+		r.warn(warning.SkippedFiles, "the folder has Parquet parts, so its text files, such as %s, are left out.\nTo read both, name them with a glob.", fault.Quote(text[0].Path))
 		parts = slices.DeleteFunc(parts, func(file listing.File) bool { return textName.MatchString(file.Path) })
 	}
 	if len(parts) == 0 {
 		return nil, &fault.Input{Cause: "there is no Parquet or CSV file here", Remedy: "check the path; names that begin with _ or . are left out"}
 	}
 	if len(skipped) > 0 {
-		r.warn(warning.SkippedFiles, "files that are not named like Parquet or CSV are left out (%d, such as %s); rename them if they are parts, and move them if not",
+		r.warn(warning.SkippedFiles, "files that are not named like Parquet or CSV are left out (%d, such as %s).\nIf they are parts, rename them. If not, move them away.",
 			len(skipped), fault.Quote(skipped[0].Path))
 	}
 	if duplicate, original := listing.Copy(parts); duplicate != "" {
-		r.warn(warning.StaleFiles, "%s is named like a copy of %s, and both are read; remove or rename it", fault.Quote(duplicate), fault.Quote(original))
+		r.warn(warning.StaleFiles, "%s is named like a copy of %s, and both are read.\nRemove or rename it.", fault.Quote(duplicate), fault.Quote(original))
 	}
 	return parts, nil
 }

@@ -34,7 +34,7 @@ func TestLayouts(t *testing.T) {
 		"an empty column":         {text: fanHead + "a,1,", want: "root<-1 1 [], a<0 1 []", warning: "empty in every row"},
 		"rescaled":                {text: fanHead + "a,0.49,1 / b,0.49,2", want: "root<-1 1 [], a<0 0.5 [1], b<0 0.5 [2]", warning: "add up to 0.98"},
 		"rounding noise":          {text: fanHead + "a,0.4999999,1 / b,0.4999999,2", want: "root<-1 1 [], a<0 0.5 [1], b<0 0.5 [2]"},
-		"probability misnamed":    {text: "prob,demand / 1,1", want: "root<-1 1 [], 1<0 1 [1]", warning: `if "prob" is meant`},
+		"probability misnamed":    {text: "prob,demand / 1,1", want: "root<-1 1 [], 1<0 1 [1]", warning: `If "prob" is meant`},
 		"scale and a late value":  {text: fanHead + "a,0.5,3 / b,0.5,3", bind: []table.Binding{{Column: "demand", Scale: -2, Cost: "buy_1"}}, want: "root<-1 1 [-6], a<0 0.5 [], b<0 0.5 []"},
 		"a coefficient moves row": {text: fanHead + "a,0.5,3 / b,0.5,4", bind: []table.Binding{{Column: "demand", RHS: "need_1"}, {Column: "demand", Row: "need_1", Variable: "buy_2"}}, want: "root<-1 1 [], a<0 0.5 [3 3], b<0 0.5 [4 4]"},
 		"a name from a column":    {text: "scenario,node,demand / a,2.0,3", bind: []table.Binding{{Column: "demand", RHS: "need_{node}"}}, want: "root<-1 1 [], a<0 1 [3]"},

@@ -9,7 +9,7 @@ import (
 	"github.com/phedge/phedge/scenario"
 )
 
-const setMissing = "give the entry of `scenarios.bind` a value for what is absent, as in `missing: 0`, or say `missing: model`"
+const setMissing = "In the entry of `scenarios.bind`, give a value for what is absent, as in `missing: 0`, or say `missing: model`."
 
 // fallback is what holds in a place where the table sets nothing.
 type fallback struct {
@@ -79,7 +79,7 @@ func (b *binder) attendToUnnamed() error {
 			}
 		}
 		if len(doubtful) > 0 {
-			b.reader.warn(warning.UnsetValues, "names that fit entry %d of `scenarios.bind` never occur in the table, and keep the model's value in every scenario (%d: %s); give each a row or column, even a blank one with `missing`, or say `missing: model`",
+			b.reader.warn(warning.UnsetValues, "names that fit entry %d of `scenarios.bind` never occur in the table (%d: %s).\nThey keep the model's value in every scenario.\nGive each a row or column, or say `missing: model` in that entry.",
 				e.number, len(doubtful), listOf(doubtful))
 		}
 	}
@@ -113,6 +113,7 @@ func (b *binder) unnamedBy(e *entry) (all []unnamed) {
 	seen, numbers, rowStages := make(map[part]bool), make(map[float64]bool), p.Layout().RowStages
 	early := false
 	for k, name := range c.names {
+		name = c.spelling(o, name)
 		u, splits := unnamed{name: name, place: scenario.Place{Kind: e.kind, Variable: k}}, o.splits(name, identical)
 		if e.kind == scenario.RHS {
 			u.place = scenario.Place{Kind: e.kind, Row: k}

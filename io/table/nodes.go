@@ -185,7 +185,7 @@ func (f *forest) checkShape(shape *assemble.Shape, order []int32) error {
 		}
 	}
 	if f.gaps = len(shape.Short) > 0 && !f.excusesBlanks(); f.gaps {
-		f.warn(warning.UnsetValues, "%d branches, such as that of node %s, end before the last stage; they go on with the model's own values; "+setMissing,
+		f.warn(warning.UnsetValues, "%d branches, such as that of node %s, end before the last stage.\nThey go on with the model's own values.\n"+setMissing,
 			len(shape.Short), f.quoteNode(int(shape.Short[0])))
 	}
 	return nil

@@ -129,7 +129,7 @@ func (g *grid) warnOfGaps(seen []bool) {
 		}
 	}
 	if g.gaps = gaps > 0 && !g.excusesBlanks(); g.gaps {
-		g.warn(warning.UnsetValues, "scenario %s has no row in stage %d; it keeps the model's own values there, as do any others like it (%d in all); add the rows, or "+setMissing,
+		g.warn(warning.UnsetValues, "scenario %s has no row in stage %d.\nIt keeps the model's own values there, as do any others like it (%d in all).\n"+setMissing,
 			g.quoteScenario(first/g.stages()), g.problem.StageLabel(first%g.stages()), gaps)
 	}
 }
@@ -182,7 +182,7 @@ func (g *grid) merge(digests []digest) *grown {
 		slices.SortStableFunc(byNode, func(a, b int32) int { return int(through[a] - through[b]) })
 	}
 	if leaves := len(t.parents) - last; leaves < len(g.order) {
-		g.warn(warning.MergedScenarios, "scenarios that agree in every stage count as one, which leaves %d of the %d; if they should differ, check that every uncertain column is bound", leaves, len(g.order))
+		g.warn(warning.MergedScenarios, "scenarios that agree in every stage count as one, which leaves %d of the %d.\nIf they should differ, bind every uncertain column.", leaves, len(g.order))
 	}
 	condition(t.parents, t.conditional)
 	t.name = pathNames(g.named, g.order, speakers, g.problem.StageLabels)

@@ -89,6 +89,7 @@ func (c *catalogue) admits(o *outline) (ok bool) {
 		return ok
 	}
 	return slices.ContainsFunc(c.names, func(name string) bool {
+		name = c.spelling(*o, name)
 		return strings.HasPrefix(name, o.literals[0]) && strings.HasSuffix(name, o.literals[len(o.gaps)]) && o.splits(name, identical) != nil
 	})
 }
@@ -216,7 +217,7 @@ func (p *columnPattern) reviewOthers(headers []string) error {
 			}
 		}
 	}
-	r.warn(warning.UnusedColumn, "columns of numbers that fit %s give no name of the model, and are left out (%d: %s); correct or remove them, or name one that identifies the scenarios in `scenarios.columns`",
+	r.warn(warning.UnusedColumn, "columns of numbers that fit %s give no name of the model, and are left out (%d in all).\nThey are %s.\nCorrect or remove them. If one identifies the scenarios, name it in `scenarios.columns`.",
 		fault.Quote(p.entry.Column), len(others), listOf(others))
 	return nil
 }
@@ -236,7 +237,11 @@ func (b *binder) unbound(c *catalogue, o outline) []string {
 			}
 		}
 	}
-	return slices.DeleteFunc(slices.Clone(c.names), func(name string) bool { return o.literals == nil || bound[name] || o.splits(name, identical) == nil })
+	names := make([]string, len(c.names))
+	for k, name := range c.names {
+		names[k] = c.spelling(o, name)
+	}
+	return slices.DeleteFunc(names, func(name string) bool { return o.literals == nil || bound[name] || o.splits(name, identical) == nil })
 }
 
 // ofNumbers returns those of the columns whose first value, near the top, is a number.

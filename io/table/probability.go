@@ -63,7 +63,7 @@ func (r *reader) judgeSum(of string, sum, due float64) *fault.Input {
 	case off > slack:
 		return &fault.Input{Cause: fmt.Sprintf("%s, not %.6g", cause, due), Remedy: "make them add up, and check that no rows are missing"}
 	case off > noise:
-		r.warn(warning.RescaledProbabilities, "%s; they are rescaled to %.6g, so check that no rows are missing, or give more digits", cause, due)
+		r.warn(warning.RescaledProbabilities, "%s.\nThey are rescaled to %.6g.\nCheck that no rows are missing, or give more digits.", cause, due)
 	}
 	return nil
 }

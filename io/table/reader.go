@@ -123,7 +123,7 @@ func (r *reader) survey(withNames bool, visit func(w *row, values int) error) er
 		return visit(w, values)
 	}, skip...)
 	if k := slices.Index(used, false); err == nil && k >= 0 && len(r.src.Bind) > 0 {
-		r.warn(warning.UnusedColumn, "column %s is empty in every row, so it changes nothing; fill it, or give its entry `missing`", r.quote(r.binder.bindings[k].slot))
+		r.warn(warning.UnusedColumn, "column %s is empty in every row, so it changes nothing.\nFill it, or give its entry of `scenarios.bind` a value, as in `missing: 0`.", r.quote(r.binder.bindings[k].slot))
 	}
 	return err
 }

@@ -36,7 +36,7 @@ func (r *reader) warnOfLongTable() bool {
 			guess = ", such as " + fault.Quote(name) + ","
 		}
 	}
-	r.warn(warning.RowPerScenario, "there is no scenario column, so each of the %d rows is a scenario, which sets %.3g of the %d uncertain numbers and keeps the model's for the rest; name the column that groups the rows%s in `scenarios.columns.scenario`",
+	r.warn(warning.RowPerScenario, "there is no scenario column, so each of the %d rows is a scenario.\nEach sets %.3g of the %d uncertain numbers, and keeps the model's for the rest.\nName the column that groups the rows%s in `scenarios.columns.scenario`.",
 		r.rows, float64(r.values)/float64(r.rows), places, guess)
 	return true
 }
@@ -67,7 +67,7 @@ func (r *reader) warnOfUnset(among parallel.Communicator, watched []bool) error 
 		return err
 	}
 	place := p.Places[first]
-	r.warn(warning.UnsetValues, "values are blank or have no row (%.0f, in %d of the %d uncertain numbers), so the model's own stand in: in scenario %s, %s stays %v; "+setMissing,
+	r.warn(warning.UnsetValues, "values are blank or have no row (%.0f, in %d of the %d uncertain numbers), so the model's own stand in.\nFor example, in scenario %s, %s stays %v.\n"+setMissing,
 		unset, places, len(p.Places), fault.Quote(p.Tree.Name(int(-leaf[0]))), place.Describe(p.Model), place.Value(p.Model))
 	return nil
 }

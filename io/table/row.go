@@ -140,7 +140,7 @@ func (w *row) settleMark(slot int) error {
 		return w.fault(setDecimal, "numbers like %s are ambiguous: nothing in the file tells a decimal mark from a separator of thousands", fault.Quote(text))
 	}
 	if delimiter != ',' {
-		r.warn(warning.AssumedReading, "numbers like %s are read with a decimal point; to say so or otherwise, %s", fault.Quote(text), setDecimal)
+		r.warn(warning.AssumedReading, "numbers like %s are read with a decimal point.\nTo say so or otherwise, %s.", fault.Quote(text), setDecimal)
 	}
 	p.mark, p.evidence = cell.Point, fault.Quote(text)
 	return nil

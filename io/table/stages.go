@@ -87,7 +87,7 @@ func (r *reader) datedStages(values *texts) (stages []int, err error) {
 		}
 	}
 	if caveat != "" {
-		r.warn(warning.AssumedReading, "the dates in column %s %s; to be sure, give the stage labels instead", r.quote(r.stage), caveat)
+		r.warn(warning.AssumedReading, "the dates in column %s %s.\nTo be sure, give the stage labels instead.", r.quote(r.stage), caveat)
 	}
 	return stages, nil
 }

@@ -1,9 +1,12 @@
 package table
 
 import (
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/numbering"
 	"github.com/phedge/phedge/internal/input/cell"
 	"github.com/phedge/phedge/model"
 )
@@ -42,6 +45,14 @@ func newCatalogue(noun string, count int, name func(int) string) *catalogue {
 			c.indices[c.names[k]] = k
 		}
 	}
+	// A name may be given without linopy's running number.
+	if numbering.Count(c.names) > 0 {
+		for stem, k := range numbering.Index(c.names) {
+			if k != numbering.Repeated {
+				c.indices[stem] = k
+			}
+		}
+	}
 	return c
 }
 
@@ -60,6 +71,18 @@ func (c *catalogue) find(name string) (int, *fault.Input) {
 	default:
 		return k, nil
 	}
+}
+
+// spelling returns a name as an outline would give it: without its running number, unless the outline has one.
+func (c *catalogue) spelling(o outline, name string) string {
+	stem := numbering.Stem(name)
+	if stem == name || slices.ContainsFunc(o.literals, func(text string) bool { return strings.Contains(text, "#") }) {
+		return name
+	}
+	if _, ok := c.indices[stem]; !ok {
+		return name
+	}
+	return stem
 }
 
 // respell returns the name that is meant: itself, or the only one that differs as headers may.

@@ -49,6 +49,15 @@ func (f Fingerprint) AddFiles(name, folder string, paths []string) error {
 	return nil
 }
 
+// readingKey is in the fingerprint of inputs of which an earlier version made another problem.
+const readingKey = "reading"
+
+// Misread is the cause for which such a version's checkpoint is refused.
+const Misread = "the checkpoint is of an earlier version, which read these files as another problem"
+
+// AddReading notes that an earlier version misread an input, so that none of its bounds hold.
+func (f Fingerprint) AddReading(name string) { f[readingKey] = name }
+
 // digestGlob ignores where the files lie, except for the names below a folder or
 // a glob's fixed part, which can supply a table's columns.
 func digestGlob(hash io.Writer, path string) error {
@@ -132,6 +141,10 @@ func (f Fingerprint) check(file string, text []byte) error {
 	all := maps.Collect(maps.All(f))
 	maps.Copy(all, m.Inputs)
 	changed := slices.DeleteFunc(slices.Sorted(maps.Keys(all)), func(name string) bool { return f[name] == m.Inputs[name] })
+	if slices.Equal(changed, []string{readingKey}) {
+		return &fault.Input{File: file, Cause: Misread, Remedy: afresh}
+	}
+	changed = slices.DeleteFunc(changed, func(name string) bool { return name == readingKey })
 	return &fault.Input{
 		File: file, Cause: "the checkpoint was made from other inputs (changed: " + strings.Join(changed, ", ") + ")",
 		Remedy: "restore them, or " + afresh,

@@ -134,7 +134,7 @@ func Caution(p *scenario.Problem, known map[int]int) string {
 	if first < 0 {
 		return ""
 	}
-	return fmt.Sprintf("rows or bounds get their data after all their variables are decided (%d in all), so they must hold in every outcome: %s is needed in stage %d, but known in stage %d; "+
-		"to let the plan miss one at a cost, add a variable of the later stage to its row, and if the data are known in time, give them in the earlier stage",
+	return fmt.Sprintf("rows or bounds get their data too late, so they must hold in every outcome (%d in all).\nFor example, %s is needed in stage %d, but known in stage %d.\n"+
+		"To let the plan miss a row at a cost, add a variable of the later stage to it. If the data are known in time, give them earlier.",
 		len(limits), p.Places[first].Describe(p.Model), p.StageLabel(p.Layout().PlaceStages[first]), p.StageLabel(known[first]))
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/phedge/phedge/internal/app/late"
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/limits"
 	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/scenario"
@@ -19,34 +20,45 @@ func (p *Problem) warnOfForesight(among parallel.Communicator) error {
 	if c.Has("reduce") && p.Reduction == nil {
 		return nil // The tree is yet to be built.
 	}
-	// In a sample, copies of one child would pass for branches.
-	if d, drawn := p.Data.(interface {
-		Source() (*scenario.Tree, scenario.Data)
-	}); drawn && !c.Independent {
-		source := *p.Problem
-		source.Tree, source.Data = d.Source()
-		if warned, err := p.foresightIn(&source, parallel.Alone{}); warned || err != nil {
-			return err
-		}
+	if p.Tree.Scenarios() > 1 && !decidingStages(p.Problem)[0] {
+		p.warn(warning.Foresight, fmt.Sprintf("%s: the first stage has no variable, so there is no plan for today.\nEvery decision waits for data of the %d scenarios.\nPut what must be decided now into the first stage.",
+			c.Path, p.Tree.Scenarios()))
+		return nil
 	}
-	_, err := p.foresightIn(p.Problem, among)
+	// In a sample, copies of one child would pass for branches.
+	var example string
+	var err error
+	if source := p.source(); source != nil && !c.Independent {
+		example, err = foresightIn(source, parallel.Alone{})
+	}
+	inFiles := example != "" || !c.Has("sample") && !c.Has("reduce")
+	if example == "" && err == nil {
+		example, err = foresightIn(p.Problem, among)
+	}
+	if example != "" {
+		p.warn(warning.Foresight, cmp.Or(c.Models, c.Scenarios.File, c.SMPS.Stoch)+": decisions know the future, so the objective is too good.\n"+example+"\n"+p.foresightRemedy(inFiles))
+	}
 	return err
 }
 
-// foresightIn warns of the foresight in one tree, and reports whether there is any.
-func (p *Problem) foresightIn(q *scenario.Problem, among parallel.Communicator) (bool, error) {
-	tree, c, decides := q.Tree, p.Config, decidingStages(q)
-	switch {
-	case tree.Scenarios() == 1:
-		return false, nil
-	case !decides[0]:
-		p.warn(warning.Foresight, fmt.Sprintf("%s: the first stage has no variable, so every decision waits for data of the %d scenarios, and there is no plan for today; put what must be decided now into the first stage",
-			c.Path, tree.Scenarios()))
-		return true, nil
+// source returns the problem that this one was drawn from, or nil.
+func (p *Problem) source() *scenario.Problem {
+	d, drawn := p.Data.(interface {
+		Source() (*scenario.Tree, scenario.Data)
+	})
+	if !drawn {
+		return nil
 	}
-	alone := unbranched(tree)
-	if !slices.Contains(alone, true) {
-		return false, nil
+	source := *p.Problem
+	source.Tree, source.Data = d.Source()
+	return &source
+}
+
+// foresightIn says where a tree stops branching too soon, or returns "" if it does not.
+func foresightIn(q *scenario.Problem, among parallel.Communicator) (string, error) {
+	tree, decides, alone := q.Tree, decidingStages(q), unbranched(q.Tree)
+	if tree.Scenarios() == 1 || !slices.Contains(alone, true) {
+		return "", nil
 	}
 	last, err := lastDiffering(q, alone, among)
 	// A tree that branches in every stage may still give some nodes a single child. So it takes
@@ -58,26 +70,35 @@ func (p *Problem) foresightIn(q *scenario.Problem, among parallel.Communicator) 
 	}
 	// A tree that forks every few stages treats the periods between its forks as one, on purpose.
 	if stride := longestStride(tree, from); err != nil || from == 0 || stride > 1 && last-from <= stride {
-		return false, err
+		return "", err
 	}
 	first, _ := tree.StageNodes(from)
-	p.warn(warning.Foresight, fmt.Sprintf("%s: %d of the %d scenarios no longer branch after stage %d, as at node %s, but their data differ up to stage %d, so their decisions know the future and the objective is too good; %s",
-		cmp.Or(c.Models, c.Scenarios.File, c.SMPS.Stoch), count, tree.Scenarios(), q.StageLabel(from),
-		fault.Quote(tree.Name(first+slices.Index(alone[first:], true))), q.StageLabel(last), p.foresightRemedy()))
-	return true, nil
+	return fmt.Sprintf("%d of the %d scenarios no longer branch after stage %d, as at node %s, but their data differ up to stage %d.",
+		count, tree.Scenarios(), q.StageLabel(from), fault.Quote(tree.Name(first+slices.Index(alone[first:], true))), q.StageLabel(last)), nil
 }
 
-func (p *Problem) foresightRemedy() string {
-	const merge = ", or, if all is truly known by then, make those stages one"
-	switch c := p.Config; {
-	case c.Independent:
-		return "give the later stages a count of 2 or more" + merge
-	case c.Has("smps"):
-		return "give a tree that branches whenever something is learnt" + merge
-	case c.Has("reduce"):
-		return "set `scenarios.independent: true`, or give enough paths for a count of 2 or more in every stage" + merge
+// foresightRemedy gives keys that work as they stand. inFiles tells that the tree has its fault before any sample or reduction.
+func (p *Problem) foresightRemedy(inFiles bool) string {
+	c, later := p.Config, p.Tree.Stages()-1
+	if c.Has("smps") && !inFiles && p.Paths != nil && !c.Has("sample") {
+		example, _ := foresightIn(p.Paths, parallel.Alone{}) // One process alone has no error.
+		inFiles = example != ""
 	}
-	return "set `scenarios.independent: true` and `reduce: {count: 2}`, or build a tree from many paths with `reduce` alone" + merge
+	key := "reduce"
+	if c.Has("sample") {
+		key = "sample"
+	}
+	set := limits.Branching(key, later, 2)
+	if c.Has("sample") && c.Has("reduce") {
+		set += ", and remove `reduce`"
+	}
+	switch {
+	case c.Has("smps") && inFiles:
+		return "Give a tree that branches whenever something is learnt, as INDEP and BLOCKS do."
+	case c.Has("smps") || c.Independent:
+		return "Set " + set + "."
+	}
+	return "Set `scenarios.independent: true`, which lets any scenario's data follow any other's,\nand " + set + "."
 }
 
 // decidingStages tells the stages that have a variable which is not fixed.

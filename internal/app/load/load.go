@@ -60,7 +60,7 @@ func (p *Problem) Stated() *scenario.Problem {
 
 func (p *Problem) warn(code warning.Code, message string) {
 	p.Warnings = append(p.Warnings, results.Warning{Code: string(code), Message: message})
-	p.tell(message)
+	p.tell(code.Tag(message))
 }
 
 // assumed warns of a liberty that a reader of models or SMPS takes.
@@ -108,7 +108,7 @@ func (p *Problem) readSMPS(c *config.Config) (err error) {
 }
 
 func (p *Problem) readModel(ctx context.Context, c *config.Config) error {
-	m, err := readModelFile(c.Model, p.assumed)
+	m, _, err := readModelFile(c.Model, p.assumed)
 	if err != nil {
 		return err
 	}

@@ -19,6 +19,8 @@ import (
 type ModelFiles struct {
 	Root  string
 	Paths []string
+	// Reread tells that versions up to 0.2 made another problem of them.
+	Reread bool
 }
 
 // readModels makes the problem of a model file for each scenario.
@@ -27,7 +29,7 @@ func (p *Problem) readModels(ctx context.Context, c *config.Config) error {
 	if err != nil {
 		return c.Locate("scenarios.models", err)
 	}
-	p.Models, p.stated = &ModelFiles{set.Root, set.Files}, new(scenario.Problem)
+	p.Models, p.stated = &ModelFiles{Root: set.Root, Paths: set.Files}, new(scenario.Problem)
 	if err := p.admit(set.Model, set.Files[0]); err != nil {
 		return err
 	}
@@ -45,6 +47,7 @@ func (p *Problem) readModels(ctx context.Context, c *config.Config) error {
 	if err != nil {
 		return c.Locate("scenarios.models", err)
 	}
+	p.Models.Reread = set.Reread
 	p.restate(c)
 	return nil
 }

@@ -31,7 +31,7 @@ var weightsName = regexp.MustCompile(`(?i)(prob|weight|likelihood).*\.(csv|tsv|x
 func (s *Set) WarnOfUnusedWeights() {
 	entries, _ := os.ReadDir(s.Root) // It has just been read.
 	if k := slices.IndexFunc(entries, func(e os.DirEntry) bool { return weightsName.MatchString(e.Name()) }); k >= 0 {
-		s.warn(warning.EqualProbabilities, fmt.Sprintf("%s: the %d scenarios are equally likely; if %s has their probabilities, name it in `scenarios.file`",
+		s.warn(warning.EqualProbabilities, fmt.Sprintf("%s: the %d scenarios are equally likely.\nIf %s has their probabilities, name it in `scenarios.file`.",
 			s.path, len(s.members), fault.Quote(entries[k].Name())))
 	}
 }
@@ -62,7 +62,7 @@ func findSources(path string, warn warning.Func) (sources []source, root string,
 		return nil, "", err
 	}
 	if duplicate, original := listing.Copy(models); duplicate != "" {
-		warn(warning.StaleFiles, fmt.Sprintf("%s is named like a copy of %s, and is read as a scenario of its own; remove or rename it", duplicate, fault.Quote(filepath.Base(original))))
+		warn(warning.StaleFiles, fmt.Sprintf("%s is named like a copy of %s, and is read as a scenario of its own.\nRemove or rename it.", duplicate, fault.Quote(filepath.Base(original))))
 	}
 	sources = withoutTwins(models, warn)
 	name(sources, root)
@@ -84,7 +84,7 @@ func pickModels(all []listing.File, path, root string, warn warning.Func) (model
 		}
 	}
 	if len(skipped) > 0 && len(models) > 0 {
-		warn(warning.SkippedFiles, fmt.Sprintf("%s: files that look like models are left out (%d, such as %s); if they are scenarios, put them beside the others as .lp or .mps, and move them if not",
+		warn(warning.SkippedFiles, fmt.Sprintf("%s: files that look like models are left out (%d in all).\nOne is %s.\nIf they are scenarios, put them beside the others as .lp or .mps. If not, move them away.",
 			path, len(skipped), fault.Quote(skipped[0])))
 	}
 	return models
@@ -112,7 +112,7 @@ func withoutTwins(models []listing.File, warn warning.Func) (sources []source) {
 		}
 	}
 	if len(twins) > 0 {
-		warn(warning.StaleFiles, fmt.Sprintf("%s is read, and a file of the same name in another format is not (%d such); remove those, or pick one format with a glob", sources[twins[0]].model, len(twins)))
+		warn(warning.StaleFiles, fmt.Sprintf("%s is read, and a file of the same name in another format is not (%d in all).\nRemove those, or pick one format with a glob.", sources[twins[0]].model, len(twins)))
 	}
 	return sources
 }

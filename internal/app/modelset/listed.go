@@ -1,6 +1,7 @@
 package modelset
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -13,7 +14,18 @@ import (
 )
 
 // listed is what the tree files say of the variables' stages.
-type listed struct{ stages map[string]listedIn }
+type listed struct {
+	stages map[string]listedIn
+	nodes  map[string]nodeList
+}
+
+func newListed() listed { return listed{make(map[string]listedIn), make(map[string]nodeList)} }
+
+// nodeList is a node's variables, sorted, and the first tree file with that node.
+type nodeList struct {
+	names []string
+	file  string
+}
 
 // listedIn is a variable's stage, and the first tree file to imply it.
 type listedIn struct {
@@ -37,7 +49,6 @@ func (l listed) note(own *member, m *model.Model, first *member) (map[string]int
 		for _, name := range *stops[stage].Variables {
 			here[name] = stage
 		}
-		stops[stage].Variables = nil
 	}
 	unwritten, names := maps.Clone(here), make([]string, 0, len(m.Variables))
 	for _, v := range m.Variables {
@@ -59,7 +70,38 @@ func (l listed) note(own *member, m *model.Model, first *member) (map[string]int
 			}
 		}
 	}
+	for stage := range stops {
+		if err := l.noteNode(stops[stage], first.route.stops[stage].name, own.tree); err != nil {
+			return nil, err
+		}
+		stops[stage].Variables = nil
+	}
 	return here, nil
+}
+
+// noteNode demands that all files list the same variables for a node. sibling is a node of the same stage.
+func (l listed) noteNode(node stop, sibling, file string) error {
+	names := slices.Compact(slices.Sorted(slices.Values(*node.Variables)))
+	before, ok := l.nodes[node.name]
+	if !ok {
+		if usual := l.nodes[sibling].names; slices.Equal(names, usual) {
+			names = usual // One copy serves a whole stage.
+		}
+		l.nodes[node.name] = nodeList{names, file}
+		return nil
+	}
+	differs := func(format string, these, those []string) error {
+		for _, name := range these {
+			if _, found := slices.BinarySearch(those, name); !found {
+				return &fault.Input{
+					File: file, Cause: fmt.Sprintf(format, fault.Quote(name), fault.Quote(node.name), filepath.Base(before.file)),
+					Remedy: "list the same variables for a node in every file, since its scenarios share them",
+				}
+			}
+		}
+		return nil
+	}
+	return cmp.Or(differs("it lists %s for node %s, but %s does not", names, before.names), differs("it does not list %s for node %s, but %s does", before.names, names))
 }
 
 // ListedStages returns each variable's stage and the stages' labels, as the tree files give them.
@@ -95,7 +137,7 @@ func (s *Set) ListedStages() (stages []int, labels []int64, err error) {
 	if !filled[in.stage] {
 		return nil, nil, input
 	}
-	s.warn(warning.UnmatchedNames, input.Error())
+	s.warn(warning.UnmatchedNames, warning.Of(input))
 	return stages, labels, nil
 }
 
@@ -120,7 +162,7 @@ func (s *Set) ListedWeights() ([]float64, error) {
 	case off > slack || off > max(noise, least/2):
 		return nil, &fault.Input{File: s.path, Cause: cause + ", not 1", Remedy: "check that no file is missing, and that none is left from an earlier run"}
 	case off > noise:
-		s.warn(warning.RescaledProbabilities, s.path+": "+cause+"; they are rescaled to 1, so give scenProb more digits")
+		s.warn(warning.RescaledProbabilities, s.path+": "+cause+", and are rescaled to 1.\nGive scenProb more digits.")
 	}
 	return weights, nil
 }

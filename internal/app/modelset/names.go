@@ -5,10 +5,11 @@ import (
 	"regexp"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/model"
 )
 
-const writeNames = "write the files with the model's own names: in Pyomo with symbolic_solver_labels, in linopy with explicit_coordinate_names"
+const writeNames = "write the model's own names: symbolic_solver_labels in Pyomo, explicit_coordinate_names in linopy"
 
 // serialVariable matches the names that writers make up, by counting.
 var serialVariable = regexp.MustCompile(`^_?[xXcCvV]_?\d+$`)
@@ -33,7 +34,7 @@ func (u *union) judge(count tally, m *model.Model, file string) error {
 	reshaped := count.unmatched >= telling && share > mostTerms
 	shifted := count.unmatched >= telling/3 && share > someTerms
 	renumbered := len(u.changes) >= telling && float64(len(u.changes)) > mostNumbers*float64(numbers)
-	if !reshaped && (u.doubt != "" || !shifted && !renumbered) {
+	if !reshaped && (u.suspicion != "" || !shifted && !renumbered) {
 		return nil
 	}
 	serial, example := 0, ""
@@ -52,14 +53,14 @@ func (u *union) judge(count tally, m *model.Model, file string) error {
 		input.Cause = fmt.Sprintf("nearly everything differs: %s, so the files seem to number their variables (%s) differently, and cannot be matched", cause, fault.Quote(example))
 		return input
 	case counted:
-		input.Cause = fmt.Sprintf("%s, so the files may number their variables (%s) differently, and then the plan means nothing", cause, fault.Quote(example))
+		input.Cause = fmt.Sprintf("the files may number their variables (%s) differently, and then the plan means nothing.\n%s", fault.Quote(example), warning.Sentence(cause))
 	case reshaped:
 		input.Cause, input.Remedy = "nearly everything differs: "+cause, "check that it is a scenario of the same model, and that a name means the same in every file"
 	default:
 		return nil
 	}
-	if u.doubt == "" {
-		u.doubt = input.Error()
+	if u.suspicion == "" {
+		u.suspicion = warning.Of(input)
 	}
 	return nil
 }

@@ -2,8 +2,8 @@
 //
 // The first model is the core, and grows by the variables and rows that only others
 // have. Of each scenario only the differences from it are kept. A term that a file
-// omits is zero, a variable that it lacks is fixed at zero, and a row that it lacks
-// has neither terms nor a right-hand side.
+// omits is zero, a variable that it lacks has no terms and the bounds of the other
+// files, and a row that it lacks has neither terms nor a right-hand side.
 package modelset
 
 import (
@@ -30,6 +30,9 @@ type Set struct {
 	// Files lists all that were read, which lie below Root.
 	Files []string
 	Root  string
+	// Reread tells that versions up to 0.2 made another problem of these files. They fixed
+	// omitted variables at zero, and took a name with another running number for another name.
+	Reread bool
 
 	path    string
 	warn    warning.Func
@@ -45,6 +48,10 @@ type member struct {
 	route *route
 	differences
 	constant float64
+	writer   writer
+	// The file lacks the omitted variables, and those after the first met, which only later files have.
+	omitted []int32
+	met     int
 	// unwritten has the variables that the tree file lists and the model lacks.
 	unwritten []string
 }
@@ -55,8 +62,8 @@ type differences struct {
 	values []float64
 }
 
-// ReadModel reads one file, and tells warn of any liberty taken with it.
-type ReadModel func(path string, warn func(string)) (*model.Model, error)
+// ReadModel reads one file, and tells warn of any liberty taken with it. head is its first [HeadBytes].
+type ReadModel func(path string, warn func(string)) (m *model.Model, head []byte, err error)
 
 // mostAtOnce bounds the models in memory. More readers would only wait for the comparison, which is serial.
 const mostAtOnce = 6
@@ -67,12 +74,34 @@ func Read(ctx context.Context, path string, workers int, read ReadModel, warn wa
 	if err != nil {
 		return nil, err
 	}
-	s := &Set{Root: root, path: path, warn: warn, listed: listed{stages: make(map[string]listedIn)}}
+	names := spellings{newSpelling(), newSpelling()}
+	for {
+		s := &Set{Root: root, path: path, warn: warn, listed: newListed()}
+		liberty, err := s.readAll(ctx, sources, workers, read, names)
+		if names.variables.mistaken() || names.rows.mistaken() {
+			names.again()
+			continue
+		}
+		if err != nil {
+			return nil, err
+		}
+		if liberty != "" {
+			warn(warning.AssumedReading, liberty)
+		}
+		if s.suspicion != "" {
+			warn(warning.UnmatchedNames, s.suspicion)
+		}
+		s.pad()
+		return s, nil
+	}
+}
+
+// readAll adds the scenarios, and returns the first liberty that was taken with a file.
+func (s *Set) readAll(ctx context.Context, sources []source, workers int, read ReadModel, names spellings) (liberty string, err error) {
 	var readers sync.WaitGroup
 	defer readers.Wait()
 	// The files are compared in their order, so that the number of readers changes nothing.
 	var pending []chan parsed
-	warned := false
 	for next := 0; next < len(sources) || len(pending) > 0; pending = pending[1:] {
 		for ; next < len(sources) && len(pending) < max(1, min(workers, mostAtOnce)); next++ {
 			done, from := make(chan parsed, 1), sources[next]
@@ -84,24 +113,22 @@ func Read(ctx context.Context, path string, workers int, read ReadModel, warn wa
 			panic(p.panicked) // Here it is reported as an internal error.
 		}
 		if err := cmp.Or(ctx.Err(), p.err); err != nil {
-			return nil, err
+			return "", err
 		}
-		if p.warning != "" && !warned {
-			warn(warning.AssumedReading, p.warning)
-			warned = true
-		}
+		liberty = cmp.Or(liberty, p.warning)
+		s.Reread = names.adopt(p.model, p.route) || s.Reread
 		if err := s.add(p); err != nil {
-			return nil, err
+			return "", err
 		}
 	}
-	s.finish()
-	return s, nil
+	return liberty, nil
 }
 
 // parsed is a scenario's files, read.
 type parsed struct {
 	source
 	model    *model.Model
+	writer   writer
 	route    *route
 	warning  string
 	err      error
@@ -111,7 +138,12 @@ type parsed struct {
 func parse(from source, read ReadModel) (p parsed) {
 	defer func() { p.panicked = recover() }()
 	p.source = from
-	if p.model, p.err = read(from.model, func(message string) { p.warning = message }); p.err == nil && from.tree != "" {
+	var head []byte
+	if p.model, head, p.err = read(from.model, func(message string) { p.warning = message }); p.err != nil {
+		return p
+	}
+	p.writer = writerOf(head, p.model)
+	if from.tree != "" {
 		p.route, p.err = textfile.Parse(from.tree, readRoute)
 	}
 	return p
@@ -121,7 +153,7 @@ func (s *Set) add(p parsed) error {
 	if s.Model == nil {
 		s.Model, s.union = p.model, newUnion(p.model, p.source.model)
 	}
-	own := &member{source: p.source, route: p.route, constant: p.model.Constant}
+	own := &member{source: p.source, route: p.route, constant: p.model.Constant, writer: p.writer}
 	s.members, s.Files = append(s.members, own), append(s.Files, p.source.model)
 	var listedHere map[string]int
 	var err error
@@ -132,31 +164,10 @@ func (s *Set) add(p parsed) error {
 		}
 	}
 	if len(s.members) > 1 {
-		own.differences, err = s.compare(p.model, p.source.model, listedHere)
+		err = s.compare(own, p.model, listedHere)
 	}
+	own.met = len(s.Model.Variables)
 	return err
-}
-
-func (s *Set) finish() {
-	s.pad()
-	if s.doubt != "" {
-		s.warn(warning.UnmatchedNames, s.doubt)
-	}
-	// A tree file vouches for a variable that a writer left out for having no terms.
-	for _, own := range s.members {
-		var changes []change
-		for _, name := range own.unwritten {
-			if j, ok := s.variables[name]; ok && j >= s.original {
-				changes = s.boundsOf(changes, j, s.firstBounds[j])
-			}
-		}
-		if len(changes) > 0 {
-			for k, place := range own.places {
-				changes = append(changes, change{place, own.values[k]})
-			}
-			own.differences = pack(changes)
-		}
-	}
 }
 
 // HasTree reports whether tree files give the stages, the nodes and the probabilities.
@@ -169,6 +180,17 @@ func (s *Set) Outline() *model.Model {
 	for _, place := range s.places {
 		if place.Kind == scenario.Lower || place.Kind == scenario.Upper {
 			m.Variables[place.Variable].Upper = math.Inf(1)
+		}
+	}
+	for _, j := range s.omittedAnywhere() {
+		if s.stated[j].widest != (span{}) {
+			m.Variables[j].Upper = math.Inf(1)
+		}
+	}
+	// A writer's own variable is fixed, if only by a row, so no pattern need match it.
+	for j := range m.Variables {
+		if v := &m.Variables[j]; isDevice(v.Name) {
+			v.Upper = v.Lower
 		}
 	}
 	return &m

@@ -15,7 +15,10 @@ import (
 	"github.com/phedge/phedge/model"
 )
 
-func readLP(path string, _ func(string)) (*model.Model, error) { return lp.ReadFile(path) }
+func readLP(path string, _ func(string)) (*model.Model, []byte, error) {
+	m, err := lp.ReadFile(path)
+	return m, nil, err
+}
 
 func readTexts(t testing.TB, texts ...string) (s *Set, warnings string, err error) {
 	folder := t.TempDir()
@@ -86,7 +89,7 @@ func FuzzReadRoute(f *testing.F) {
 			return
 		}
 		own := &member{route: r}
-		if _, err := (listed{map[string]listedIn{}}).note(own, &model.Model{}, own); err != nil || r.probability != nil && *r.probability > 1 {
+		if _, err := newListed().note(own, &model.Model{}, own); err != nil || r.probability != nil && *r.probability > 1 {
 			t.Fatalf("a route that was read gives %v", err)
 		}
 	})

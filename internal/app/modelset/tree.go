@@ -29,10 +29,21 @@ func (s *Set) Problem(p *scenario.Problem, weights []float64, session *intake.Se
 	if err := s.checkExpected(p.Expected); err != nil {
 		return err
 	}
-	s.addConstant(p)
+	// That some files need a writer's own variable tells nothing before the last stage.
+	for _, j := range s.omittedAnywhere() {
+		if isDevice(s.Model.Variables[j].Name) && p.Stages[j] < stages-1 {
+			p.Stages[j], s.Reread = stages-1, true
+		}
+	}
 	p.Model, p.Places, p.Tree = s.Model, s.places, intake.Chain(stages)
+	if err := s.complete(p, s.telling(p.Layout().PlaceStages, stages)); err != nil {
+		return err
+	}
+	s.addConstant(p)
+	p.Places = s.places
 	needed := p.Layout().PlaceStages
-	g, err := s.grow(p.StageLabels, needed)
+	telling := s.telling(needed, stages)
+	g, err := s.grow(p.StageLabels, telling)
 	if err != nil {
 		return err
 	}
@@ -54,9 +65,23 @@ func (s *Set) Problem(p *scenario.Problem, weights []float64, session *intake.Se
 		if stage > needed[k] {
 			session.Late[k] = stage
 		}
+		// The constant has parted no scenarios, where versions up to 0.2 let it.
+		s.Reread = s.Reread || !s.HasTree() && telling[k] != needed[k] && stage > max(1, needed[k])
 	}
 	p.Data = distribute(p.Tree, speakers, known, session.Among)
 	return nil
+}
+
+// telling returns the stage from which each place tells nodes apart. That is the one
+// in which it is needed, but an objective's constant sums up all stages.
+func (s *Set) telling(needed []int, stages int) []int {
+	telling := slices.Clone(needed)
+	if j, ok := s.variables[pyomoConstant]; ok {
+		if number, ok := s.numbers[scenario.Place{Kind: scenario.Cost, Variable: j}]; ok {
+			telling[number] = stages - 1
+		}
+	}
+	return telling
 }
 
 // checkExpected refuses a mean over a row that is not of one kind in all scenarios.
@@ -193,7 +218,7 @@ func (s *Set) checkConditionals(g *growth, mass, conditional []float64) {
 		n := g.parents[g.leaves[k]]
 		for _, stop := range slices.Backward(own.route.stops[1:]) {
 			if stop.Conditional != nil && mass[g.parents[n]] > 0 && math.Abs(*stop.Conditional-conditional[n]) > rounding {
-				s.warn(warning.AssumedReading, fmt.Sprintf("%s: node %s has the condProb %.4g, but the scenarios' scenProb give it %.4g, which is used; make the two agree",
+				s.warn(warning.AssumedReading, fmt.Sprintf("%s: node %s has the condProb %.4g, but the scenarios' scenProb give it %.4g, which is used.\nMake the two agree.",
 					own.tree, fault.Quote(stop.name), *stop.Conditional, conditional[n]))
 				return
 			}

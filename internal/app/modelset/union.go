@@ -20,15 +20,30 @@ type union struct {
 	first     string
 	original  int
 	variables map[string]int
-	// firstBounds has the first bounds met of each later variable, which the core fixes at zero.
-	firstBounds map[int]model.Variable
+	// stated has each variable's bounds in the files. The core fixes a later variable at zero.
+	stated []statedBounds
 	rowIndex
 	places  []scenario.Place
 	numbers map[scenario.Place]int32
-	// doubt says that the names may not mean the same in every file, if there is a sign of it.
-	doubt string
+	// suspicion says that the names may not mean the same in every file, if there is a sign of it.
+	suspicion string
 	// changes is a buffer.
 	changes []change
+}
+
+// statedBounds sums up the bounds of a variable in the files that have it.
+type statedBounds struct {
+	first, widest span
+	varies        bool
+}
+
+func statedBy(v model.Variable) statedBounds {
+	return statedBounds{first: span{v.Lower, v.Upper}, widest: span{v.Lower, v.Upper}}
+}
+
+func (b *statedBounds) add(v model.Variable) {
+	b.varies = b.varies || b.first != span{v.Lower, v.Upper}
+	b.widest = span{min(b.widest.lower, v.Lower), max(b.widest.upper, v.Upper)}
 }
 
 type change struct {
@@ -39,11 +54,11 @@ type change struct {
 func newUnion(m *model.Model, file string) union {
 	u := union{
 		core: m, first: filepath.Base(file), original: len(m.Variables), variables: make(map[string]int, len(m.Variables)),
-		firstBounds: make(map[int]model.Variable), numbers: make(map[scenario.Place]int32),
+		stated: make([]statedBounds, len(m.Variables)), numbers: make(map[scenario.Place]int32),
 	}
 	columns := make([]int, len(m.Variables))
 	for j, v := range m.Variables {
-		u.variables[v.Name], columns[j] = j, j
+		u.variables[v.Name], columns[j], u.stated[j] = j, j, statedBy(v)
 	}
 	u.rowIndex = newRowIndex(m, columns)
 	return u
@@ -61,10 +76,10 @@ func (u *union) note(changes []change, place scenario.Place, own, value float64)
 	return append(changes, change{number, value + 0})
 }
 
-func (u *union) boundsOf(changes []change, j int, v model.Variable) []change {
+func (u *union) boundsOf(changes []change, j int, bounds span) []change {
 	own := u.core.Variables[j]
-	changes = u.note(changes, scenario.Place{Kind: scenario.Lower, Variable: j}, own.Lower, v.Lower)
-	return u.note(changes, scenario.Place{Kind: scenario.Upper, Variable: j}, own.Upper, v.Upper)
+	changes = u.note(changes, scenario.Place{Kind: scenario.Lower, Variable: j}, own.Lower, bounds.lower)
+	return u.note(changes, scenario.Place{Kind: scenario.Upper, Variable: j}, own.Upper, bounds.upper)
 }
 
 // pack sorts changes by place, into 12 bytes each.
@@ -77,14 +92,16 @@ func pack(changes []change) differences {
 	return d
 }
 
-// compare returns how a model differs from the core. listed has the variables that its tree file names.
-func (u *union) compare(m *model.Model, file string, listed map[string]int) (differences, error) {
+// compare notes how a scenario's model differs from the core, but for the bounds of the variables
+// that it omits. listed has the variables that its tree file names.
+func (u *union) compare(into *member, m *model.Model, listed map[string]int) error {
+	file := into.model
 	if m.Sense != u.core.Sense {
-		return differences{}, &fault.Input{File: file, Cause: fmt.Sprintf("the objective is to %s, but in %s it is to %s", m.Sense, u.first, u.core.Sense), Remedy: "give all models one sense"}
+		return &fault.Input{File: file, Cause: fmt.Sprintf("the objective is to %s, but in %s it is to %s", m.Sense, u.first, u.core.Sense), Remedy: "give all models one sense"}
 	}
 	columns, err := u.matchVariables(m, file)
 	if err != nil {
-		return differences{}, err
+		return err
 	}
 	// inverse gives each of the core's variables its number in the file.
 	inverse := slices.Repeat([]int{absent}, len(u.core.Variables))
@@ -112,18 +129,22 @@ func (u *union) compare(m *model.Model, file string, listed map[string]int) (dif
 				}
 			}
 		}
-		if _, vouched := listed[u.core.Variables[own].Name]; j != absent || !vouched {
-			u.changes = u.boundsOf(u.changes, own, v)
+		if j != absent {
+			u.changes = u.boundsOf(u.changes, own, span{v.Lower, v.Upper})
 		} else {
-			inverse[own] = unwritten
+			into.omitted = append(into.omitted, int32(own))
+			if _, vouched := listed[u.core.Variables[own].Name]; vouched {
+				inverse[own] = unwritten
+			}
 		}
 		u.changes = u.note(u.changes, scenario.Place{Kind: scenario.Cost, Variable: own}, u.core.Variables[own].Cost, v.Cost)
 		u.compareColumn(own, terms, touched, &count)
 	}
 	if err := u.judge(count, m, file); err != nil {
-		return differences{}, err
+		return err
 	}
-	return pack(u.changes), u.compareSquares(m, file, columns, inverse)
+	into.differences = pack(u.changes)
+	return u.compareSquares(m, file, columns, inverse)
 }
 
 // A variable is absent from a file, or unwritten if its tree file lists it all the same.
@@ -139,10 +160,12 @@ func (u *union) matchVariables(m *model.Model, file string) ([]int, error) {
 		own, ok := u.variables[v.Name]
 		if !ok {
 			own = len(u.core.Variables)
-			u.variables[v.Name], u.firstBounds[own] = own, v
+			u.variables[v.Name], u.stated = own, append(u.stated, statedBy(v))
 			u.core.Variables = append(u.core.Variables, model.Variable{Name: v.Name, Integer: v.Integer})
 		}
-		if columns[j] = own; v.Integer != u.core.Variables[own].Integer {
+		columns[j] = own
+		u.stated[own].add(v)
+		if v.Integer != u.core.Variables[own].Integer {
 			return nil, &fault.Input{
 				File: file, Cause: "variable " + fault.Quote(v.Name) + " is integer in some of the models and continuous in others",
 				Remedy: "give it one type; if the files number their variables, " + writeNames,
@@ -200,7 +223,7 @@ func (u *union) compareSquares(m *model.Model, file string, columns, inverse []i
 					continue
 				}
 				return &fault.Input{
-					File: file, Remedy: "keep the quadratic terms the same: to scale one, square a new variable and set that to a multiple of the old by a row",
+					File: file, Remedy: sameSquares,
 					Cause: fmt.Sprintf("the quadratic cost of %s and %s differs from that in %s, and quadratic costs cannot depend on the scenario",
 						fault.Quote(pair.one.Variables[i].Name), fault.Quote(pair.one.Variables[j].Name), u.first),
 				}
@@ -209,6 +232,8 @@ func (u *union) compareSquares(m *model.Model, file string, columns, inverse []i
 	}
 	return nil
 }
+
+const sameSquares = "keep the quadratic terms the same: to scale one, square a new variable and set that to a multiple of the old by a row"
 
 // sameSquare is the relative difference that summing a term's parts in another order explains.
 const sameSquare = 1e-14

@@ -39,7 +39,7 @@ func (r *Results) writeCopy(folder, table, extension string, f *parquetfile.File
 	if extension == ".xlsx" {
 		if f.Rows > sheetRows {
 			s.Warnings = append(s.Warnings, results.Warning{Code: string(warning.LongTable), Message: fmt.Sprintf(
-				"%s is not written: the table is too long for a sheet, with %d rows where %d fit; read %s, or add csv to `tables`", name, f.Rows, sheetRows, table)})
+				"%s is not written: the table is too long for a sheet, with %d rows where %d fit.\nRead %s, or add csv to `tables`.", name, f.Rows, sheetRows, table)})
 			return nil
 		}
 		write = func(w io.Writer) error { return writeWorkbook(w, f, strings.TrimSuffix(name, extension)) }

@@ -1,5 +1,6 @@
 // Package pattern picks a model's variables and rows by name. In a pattern,
-// * stands for any text and every other character for itself.
+// * stands for any text and every other character for itself. It may leave out
+// the running number with which linopy ends a name.
 package pattern
 
 import (
@@ -7,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/base/numbering"
 	"github.com/phedge/phedge/model"
 )
 
@@ -54,31 +56,70 @@ func Rows(m *model.Model, patterns []string) ([]int, error) {
 type index struct {
 	noun  string
 	names []string
+	// spellings has the names as they are, and without their running numbers if they have any.
+	// A pattern takes its matches from the first spelling that has some.
+	spellings []spelling
+}
+
+type spelling struct {
+	names []string
 	exact map[string][]int
 }
 
-func newIndex(noun string, names []string) index {
-	x := index{noun: noun, names: names, exact: make(map[string][]int, len(names))}
+func newSpelling(names []string) spelling {
+	s := spelling{names, make(map[string][]int, len(names))}
 	for k, name := range names {
-		x.exact[name] = append(x.exact[name], k)
+		s.exact[name] = append(s.exact[name], k)
+	}
+	return s
+}
+
+func newIndex(noun string, names []string) index {
+	x := index{noun: noun, names: names, spellings: []spelling{newSpelling(names)}}
+	count := numbering.Count(names)
+	if count == 0 {
+		return x
+	}
+	stems := make([]string, len(names))
+	for k, name := range names {
+		stems[k] = numbering.Stem(name)
+	}
+	bare := newSpelling(stems)
+	x.spellings = append(x.spellings, bare)
+	// Numbers that all names have, and few need, mean nothing: "*1" must not pick by them.
+	if count == len(names) && 2*len(bare.exact) > len(names) {
+		slices.Reverse(x.spellings)
 	}
 	return x
 }
 
+func (s spelling) find(pattern string) (matches []int) {
+	if !strings.Contains(pattern, "*") {
+		return s.exact[pattern]
+	}
+	for k, name := range s.names {
+		if Match(pattern, name) {
+			matches = append(matches, k)
+		}
+	}
+	return matches
+}
+
 func (x index) find(pattern string) ([]int, *fault.Input) {
-	matches := x.exact[pattern]
-	if strings.Contains(pattern, "*") {
-		matches = nil
-		for k, name := range x.names {
-			if Match(pattern, name) {
-				matches = append(matches, k)
+	for _, s := range x.spellings {
+		if matches := s.find(pattern); len(matches) > 0 {
+			return matches, nil
+		}
+	}
+	// The number may be that of another scenario's file.
+	if stem := numbering.Stem(pattern); len(x.spellings) > 1 && !strings.Contains(stem, "*") {
+		for _, s := range x.spellings {
+			if matches := s.exact[stem]; len(matches) == 1 {
+				return matches, nil
 			}
 		}
 	}
-	if len(matches) == 0 {
-		return nil, x.unmatched(pattern)
-	}
-	return matches, nil
+	return nil, x.unmatched(pattern)
 }
 
 func (x index) unmatched(pattern string) *fault.Input {

@@ -55,8 +55,9 @@ func Stages(m *model.Model, lists [][]string) ([]int, error) {
 // from 0, and their labels in rising order.
 func StagesByNumber(m *model.Model, patterns []string) (stages []int, labels []int64, err error) {
 	numbers := slices.Repeat([]int64{unassigned}, len(m.Variables))
+	index := variableIndex(m)
 	for _, pattern := range patterns {
-		if err := assignNumbers(m, pattern, numbers); err != nil {
+		if err := assignNumbers(index, pattern, numbers); err != nil {
 			return nil, nil, err
 		}
 	}
@@ -78,7 +79,7 @@ func StagesByNumber(m *model.Model, patterns []string) (stages []int, labels []i
 }
 
 // assignNumbers fills in the numbers that one pattern finds and that are still unassigned.
-func assignNumbers(m *model.Model, pattern string, numbers []int64) *fault.Input {
+func assignNumbers(x index, pattern string, numbers []int64) *fault.Input {
 	before, after, ok := strings.Cut(pattern, placeholder)
 	if !ok || strings.Contains(after, placeholder) {
 		return &fault.Input{
@@ -86,10 +87,14 @@ func assignNumbers(m *model.Model, pattern string, numbers []int64) *fault.Input
 			Remedy: "put {stage} where the names have the stage's number",
 		}
 	}
-	used := false
-	for j, v := range m.Variables {
-		runs := digitRuns(before, after, v.Name)
-		if used = used || len(runs) > 0; len(runs) == 0 || numbers[j] != unassigned {
+	fits := func(name string) bool { return len(digitRuns(before, after, name)) > 0 }
+	k := slices.IndexFunc(x.spellings, func(s spelling) bool { return slices.ContainsFunc(s.names, fits) })
+	if k < 0 {
+		return x.unmatched(pattern)
+	}
+	for j, name := range x.spellings[k].names {
+		runs := digitRuns(before, after, name)
+		if len(runs) == 0 || numbers[j] != unassigned {
 			continue
 		}
 		for _, run := range runs {
@@ -97,15 +102,12 @@ func assignNumbers(m *model.Model, pattern string, numbers []int64) *fault.Input
 			if err != nil || numbers[j] != unassigned && numbers[j] != number {
 				return &fault.Input{
 					Cause: fmt.Sprintf("the pattern %s finds no single stage label in variable %s, but %s",
-						fault.Quote(pattern), fault.Quote(v.Name), fault.Quote(strings.Join(runs, ", "))),
+						fault.Quote(pattern), fault.Quote(x.names[j]), fault.Quote(strings.Join(runs, ", "))),
 					Remedy: "spell out more of the text around {stage}",
 				}
 			}
 			numbers[j] = number
 		}
-	}
-	if !used {
-		return variableIndex(m).unmatched(pattern)
 	}
 	return nil
 }

@@ -113,7 +113,7 @@ func CheckScenarios(file string, count float64) error {
 	return &fault.Input{
 		File:   file,
 		Cause:  fmt.Sprintf("%.8g scenarios are more than the limit of %d", count, Scenarios),
-		Remedy: "use fewer, or draw some with `sample: {count: 1000, seed: 1}`",
+		Remedy: "use fewer",
 	}
 }
 

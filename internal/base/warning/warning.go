@@ -2,6 +2,14 @@
 // author intends.
 package warning
 
+import (
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/phedge/phedge/internal/base/fault"
+)
+
 // Code tells the kind of a warning to a program. A released code keeps its meaning.
 type Code string
 
@@ -16,6 +24,7 @@ const (
 	MergedScenarios       Code = "merged_scenarios"
 	UnusedColumn          Code = "unused_column"
 	UnmatchedNames        Code = "unmatched_names"
+	OmittedVariables      Code = "omitted_variables"
 	SkippedFiles          Code = "skipped_files"
 	StaleFiles            Code = "stale_files"
 	AssumedReading        Code = "assumed_reading"
@@ -27,8 +36,34 @@ const (
 	InheritedBound Code = "inherited_bound"
 )
 
-// Func is told of a warning. Its message has a count or an example, and the remedy.
+// Func is told of a warning. Its message is a few short lines: what happened, an example, and what to do.
 type Func func(code Code, message string)
+
+// Of returns the message for a fault that is let pass.
+func Of(input *fault.Input) string {
+	what := *input
+	what.Remedy = ""
+	message := strings.TrimSuffix(what.Error(), ".") + "."
+	if input.Remedy != "" {
+		message += "\n" + Sentence(input.Remedy)
+	}
+	return message
+}
+
+// Sentence gives a clause its capital and its full stop.
+func Sentence(clause string) string {
+	first, size := utf8.DecodeRuneInString(clause)
+	if !strings.HasSuffix(clause, "?") {
+		clause = strings.TrimSuffix(clause, ".") + "."
+	}
+	return string(unicode.ToUpper(first)) + clause[size:]
+}
+
+// Tag returns a message with the code at the end of its first line.
+func (c Code) Tag(message string) string {
+	what, _, _ := strings.Cut(message, "\n")
+	return what + " [" + string(c) + "]" + message[len(what):]
+}
 
 // As returns the function that gives every message one code.
 func (f Func) As(code Code) func(string) { return func(message string) { f(code, message) } }

@@ -118,8 +118,8 @@ func (p *parser) joinBoundSets() {
 	for _, b := range p.laterBounds {
 		p.setBound(b)
 	}
-	p.warn(p.FaultAt(v.otherLine, "give them one name, for some solvers read only the first",
-		"the sets %s and %s bound different variables, so all sets are read", v.name, v.other).Error())
+	p.warn(p.FaultAt(v.otherLine, "",
+		"the sets %s and %s bound different variables, so all sets are read.\nGive them one name, for some solvers read only the first.", v.name, v.other).Error())
 	v.other = ""
 }
 
