@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"os"
 	"path"
 	"regexp"
 	"slices"
@@ -66,5 +67,39 @@ func TestManualKeepsFiguresOnOnePage(t *testing.T) {
 				t.Errorf("%s says %q: measurements belong in %s", p.name(), figure, performancePage)
 			}
 		}
+	}
+}
+
+var (
+	warningCode = regexp.MustCompile(`Code = "(\w+)"`)
+	identifier  = regexp.MustCompile(`[\w-]+`)
+)
+
+// The config's keys are held to their page by a test in internal/app/config.
+func TestManualReferenceIsComplete(t *testing.T) {
+	t.Parallel()
+	var words []string
+	for _, p := range readManual(t) {
+		if path.Dir(p.name()) == "docs/reference" {
+			words = append(words, identifier.FindAllString(strings.Join(codeSpan.FindAllString(p.prose, -1), " "), -1)...)
+		}
+	}
+	var names []string
+	for line := range strings.Lines(string(must(os.ReadFile(apiFile))(t))) {
+		switch f := strings.Fields(line); {
+		case f[0] == "flag" && f[2] != "-h":
+			names = append(names, f[2])
+		case f[0] == "result" && f[1] != "tree" && f[1] != "blocks":
+			names = append(names, identifier.FindAllString(f[2], -1)...)
+		case f[0] == "result" && len(f) > 3:
+			names = append(names, f[3])
+		}
+	}
+	for _, found := range warningCode.FindAllStringSubmatch(string(must(os.ReadFile(root+"/internal/base/warning/warning.go"))(t)), -1) {
+		names = append(names, found[1])
+	}
+	slices.Sort(names)
+	for _, name := range without(slices.Compact(names), words) {
+		t.Errorf("docs/reference does not name `%s`", name)
 	}
 }
