@@ -237,6 +237,7 @@ func TestHeadersOfSeveralRows(t *testing.T) {
 		{head: "scenario,demand,demand / scenario,units,price", bind: both("Demand units", "demand price")},
 		{head: ",demand,price / scenario,north,north", bind: both("demand_north", "price_north")},
 		{head: ",demand,demand / ,units,price / scenario,,", bind: both("units", "price")},
+		{head: ",demand,demand /  / ,units,price /  / scenario,, / ", bind: both("units", "price")},
 		{head: "kind,demand,price / region,north,north / scenario,,", bind: both("demand north", "price north")},
 		{head: "scenario,need,buy / ,2,2", bind: both("need", "buy"), refusal: `"scenario" is empty`},
 		{head: "scenario,units,price / ,MWh,€ per MWh", bind: both("units", "price")},

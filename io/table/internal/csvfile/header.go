@@ -78,7 +78,7 @@ func (f *File) complete(top []line, wanted header.Wanted) {
 		if l.number == f.line {
 			best = len(rows)
 		}
-		if max(l.number-f.line, f.line-l.number) > header.MostRows {
+		if max(l.number-f.line, f.line-l.number) > 2*header.MostRows {
 			continue
 		}
 		if fields := fieldsOf(l.text, f.Delimiter); fields != nil && (l.number == f.line || !strings.HasPrefix(l.text, "#")) {

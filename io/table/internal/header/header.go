@@ -41,7 +41,8 @@ func Complete(rows []Row, best int, wanted Wanted) (names []string, last int) {
 	for height := 2; height <= MostRows; height++ {
 		for first := max(0, best-height+1); first <= best && first+height <= len(rows); first++ {
 			stack := rows[first : first+height]
-			if stack[height-1].Number-stack[0].Number != height-1 {
+			// What an empty row parts from the header is a remark, unless the file has one after every row.
+			if first < best && rows[best].Number-rows[first].Number > (best-first)*spacing(rows, best) {
 				continue
 			}
 			joined := join(stack, wanted)
@@ -50,13 +51,21 @@ func Complete(rows []Row, best int, wanted Wanted) (names []string, last int) {
 			}
 		}
 	}
-	if last+1 < len(rows) && rows[last+1].Number == rows[last].Number+1 {
+	if last+1 < len(rows) {
 		hasAbove := last > 0 && rows[last-1].Number == rows[last].Number-1
 		if next := rows[last+1]; holdsUnits(next, names, wanted) || hasAbove && namesIndex(next, rows[last-1], rows[last]) {
 			last++
 		}
 	}
 	return names, last
+}
+
+// spacing is the distance from a row to the next.
+func spacing(rows []Row, k int) int {
+	if k+1 == len(rows) {
+		return 1
+	}
+	return rows[k+1].Number - rows[k].Number
 }
 
 // headings is what stands above one column.

@@ -96,31 +96,31 @@ func (s *Survey) atTail() (found []Finding) {
 // judgeBlock judges the scenarios from first on, against those above.
 func (s *Survey) judgeBlock(first int, looks []look) (found []Finding) {
 	samples := s.samples(func(k int) bool { return k < first })
-	// whole reports that no row below the one in hand looks like a scenario.
-	whole, doubtful := true, 0
 	// Unless its first row stands out, the block may begin anywhere, and so has more tries at a match.
-	opens := looks[0].means != none || looks[0].standing != plain || s.scenarios[first].blank
-	for k, l := range slices.Backward(looks) {
-		own, values := s.scenarios[first+k], s.valuesOf(first+k)
-		if k == 0 || l.means != none || l.standing == odd {
-			f := s.judge(first+k, l, values, samples, l.statistics()...)
-			if k > 0 && !opens && f.chance >= unlikely {
-				f.Verdict = Scenario
-			}
-			if f.Verdict != Summary && whole && (l.total || k == 0 && l.means != none && l.standing == apart) {
-				f = s.finding(first+k, Summary, "its label and its place at the end say so")
-			}
-			if f.Verdict == Doubtful && (l.standing == odd || l.means != none) {
-				doubtful++
-			}
-			if f.Verdict != Scenario && (whole || l.means == sum || l.standing == odd) {
-				found = append(found, f)
-			}
+	opens := looks[0].marked() || looks[0].standing == apart || s.scenarios[first].blank
+	doubtful := 0
+	for k, l := range looks {
+		if k > 0 && !l.marked() {
+			continue
 		}
-		whole = whole && (own.blank || l.means != none || l.standing == odd || slices.ContainsFunc(unworded, func(of statistic) bool {
-			_, ok := matchRow(values, samples, of)
-			return ok
-		}))
+		f := s.judge(first+k, l, s.valuesOf(first+k), samples, l.statistics()...)
+		if k > 0 && !opens && f.chance >= unlikely {
+			f.Verdict = Scenario
+		}
+		declared := l.total || k == 0 && l.means != none && l.standing == apart
+		if f.Verdict == Scenario && !declared {
+			continue
+		}
+		last := s.endsTable(first+k+1, looks[k+1:], samples)
+		if f.Verdict != Summary && declared && last {
+			f = s.finding(first+k, Summary, "its label and its place at the end say so")
+		}
+		if f.Verdict == Doubtful && l.marked() {
+			doubtful++
+		}
+		if last || l.means == sum || l.standing == odd {
+			found = append(found, f)
+		}
 	}
 	// Two such rows are no accident.
 	for k := range found {
@@ -129,6 +129,21 @@ func (s *Survey) judgeBlock(first int, looks []look) (found []Finding) {
 		}
 	}
 	return found
+}
+
+// endsTable reports whether none of the rows from first on looks like a scenario.
+func (s *Survey) endsTable(first int, looks []look, samples []sample) bool {
+	for k, l := range looks {
+		values := s.valuesOf(first + k)
+		matches := func(of statistic) bool {
+			_, ok := matchRow(values, samples, of)
+			return ok
+		}
+		if !l.marked() && !s.scenarios[first+k].blank && !slices.ContainsFunc(unworded, matches) {
+			return false
+		}
+	}
+	return true
 }
 
 // atHead looks for totals above the table. A mean there is more often the base case, so it takes more to doubt it.
@@ -164,8 +179,10 @@ func (s *Survey) atHead() (found []Finding) {
 func (s *Survey) inside() (found []Finding) {
 	tried := 0
 	for k := 1; k < len(s.scenarios)-1 && tried < innerRows; k++ {
-		own, before := s.scenarios[k], s.scenarios[k-1]
-		if !slices.ContainsFunc(own.labels[:], func(l label) bool { return l.means != none }) && (before.labels[0].form != serial || own.labels[0].shape == before.labels[0].shape) {
+		if s.scenarios[k].labels == s.scenarios[k-1].labels {
+			continue
+		}
+		if !slices.ContainsFunc(s.scenarios[k].labels[:], func(l label) bool { return l.means != none }) && !s.breaksSeries(k) {
 			continue
 		}
 		l := s.look(k, s.scenarios[:k])
@@ -185,6 +202,16 @@ func (s *Survey) inside() (found []Finding) {
 		}
 	}
 	return found
+}
+
+// breaksSeries reports whether a row has another kind of label than the two above, which is quicker to tell than its look.
+func (s *Survey) breaksSeries(k int) bool {
+	for column, own := range s.scenarios[k].labels {
+		if before := s.scenarios[k-1].labels[column]; k > 1 && before.form == serial && before.shape != own.shape && before == s.scenarios[k-2].labels[column] {
+			return true
+		}
+	}
+	return false
 }
 
 // judge returns the strongest finding that a match with one of these statistics gives.
@@ -213,13 +240,13 @@ func (s *Survey) weigh(l look, m match) Verdict {
 		return verdict(false, many)
 	case l.standing == odd:
 		return verdict(many && (m.chance < unlikely || m.of == mean && m.exact && m.chance < 1), many && m.exact || m.chance < unusual)
-	case !many || m.of.picks():
+	case !many:
 		return Scenario
 	case l.standing == alike && s.named:
 		return verdict(false, m.of == sum && m.chance < unlikely)
 	case m.of == sum:
 		return verdict(m.chance < unlikely || l.standing == apart && m.exact, m.chance < unusual || m.exact && m.terms > manyTerms+1)
-	case m.of != mean || l.standing == alike:
+	case l.standing == alike:
 		return Scenario
 	case l.standing == apart:
 		return verdict(m.chance < unusual, m.exact && m.chance < 1)

@@ -43,7 +43,8 @@ func labelNumber(text string) float64 {
 	return math.NaN()
 }
 
-func readLabel(text string) label {
+// readLabel is told the label of the row above, which mostly has the same words.
+func readLabel(text string, above label) label {
 	switch number := labelNumber(text); {
 	case cell.Missing(text):
 		return label{}
@@ -55,7 +56,7 @@ func readLabel(text string) label {
 		return label{shape: 2, form: serial}
 	}
 	text = strings.ToLower(text)
-	l, inNumber := label{form: free, means: meaning(text), total: IsTotal(text)}, false
+	l, inNumber := label{form: free}, false
 	for _, r := range text {
 		digit := unicode.IsDigit(r)
 		if digit {
@@ -66,12 +67,16 @@ func readLabel(text string) label {
 		}
 		inNumber = digit
 	}
+	if l.shape == above.shape {
+		return above
+	}
+	l.means, l.total = meaning(text), IsTotal(text)
 	return l
 }
 
 // Words back up what the values show, where the numbers are so round that chance could have given them.
 var (
-	// totalWords mean nothing else. Those for sum in words may name a scenario too.
+	// totalWords mean nothing else. The other words may name a scenario too.
 	totalWords = setOf(`total totals sum subtotal totale totaal totalt totaux totales totais summe gesamt gesamtsumme gesamtergebnis
 		zwischensumme insgesamt somme somma soma suma summa eindtotaal totalsumma totalsum yhteensä razem ogółem celkem součet spolu
 		összesen végösszeg toplam ukupno skupaj kokku σύνολο итого итог всего сумма разом всього 合計 合计 总计 總計 総計 小計 小计 합계 총계 المجموع الإجمالي`)

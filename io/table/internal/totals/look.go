@@ -24,15 +24,18 @@ type look struct {
 	total bool
 }
 
+// marked reports whether the label alone sets the row apart.
+func (l look) marked() bool { return l.means != none || l.standing == odd }
+
 // unworded lists the statistics to try where no word tells.
 var unworded = []statistic{sum, mean, deviation, median, minimum, maximum}
 
 // statistics lists those that the row may hold. The margin of a pivot table is called a total, whatever it holds.
 func (l look) statistics() []statistic {
-	switch l.means {
-	case none:
+	switch {
+	case l.means == none && l.standing == odd:
 		return unworded
-	case sum:
+	case l.means == none || l.means == sum:
 		return []statistic{sum, mean}
 	}
 	return []statistic{l.means}

@@ -43,7 +43,9 @@ type Survey struct {
 	keys   map[string]int
 	// kept limits the series, and values counts their entries.
 	kept, values int
-	last         int
+	// last is where the row above stood, and above has the labels of the latest scenario.
+	last  int
+	above [MostLabels]label
 }
 
 type scenario struct {
@@ -73,8 +75,9 @@ func (s *Survey) Add(row Row) {
 	if row.Scenario == len(s.scenarios) {
 		fresh := scenario{at: int32(row.At), summed: int32(row.Summed), apart: s.last > 0 && row.At > s.last+1, blank: true, number: math.NaN()}
 		for k, text := range row.Labels {
-			fresh.labels[k] = readLabel(text)
+			fresh.labels[k] = readLabel(text, s.above[k])
 		}
+		s.above = fresh.labels
 		if len(row.Labels) > 0 {
 			fresh.number = labelNumber(row.Labels[0])
 		}

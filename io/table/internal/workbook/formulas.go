@@ -23,7 +23,7 @@ const (
 //
 // XlsxWriter and its like save 0 unless they are told the value, and ask the next
 // program to calculate. LibreOffice keeps those zeros, and drops the request. So a 0 is in
-// doubt if the request is there or, outside Excel, no formula has another value. Then it is
+// doubt if the request is there or, outside Excel, no formula of its column has another value. Then it is
 // calculated. So is a number that excelize saved as text, which may be the cell's earlier value.
 func (s *Sheet) checkFormulas(m *marks, c *calculator) {
 	// calculated has the columns in which some formula has a value other than 0.
@@ -45,7 +45,7 @@ func (s *Sheet) checkFormulas(m *marks, c *calculator) {
 			continue
 		}
 		value, err := strconv.ParseFloat(saved.Text, 64)
-		zero := isZero(*saved) && (c.uncalculated || len(calculated) == 0 && c.writer != "Microsoft Excel")
+		zero := isZero(*saved) && (c.uncalculated || !calculated[at.column] && c.writer != "Microsoft Excel")
 		if !zero && (at.kind != text || err != nil || c.writer != "Go Excelize") {
 			continue
 		}
