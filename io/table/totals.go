@@ -40,7 +40,8 @@ func (r *reader) checkTotals(failure error) error {
 		case found.Verdict == totals.Summary:
 			return w.fault("remove it or, if it is a scenario, "+remedy, "the row looks like a spreadsheet's total or statistic: %s", found.Reason)
 		case found.Verdict == totals.Doubtful && failure == nil:
-			r.tell(warning.AssumedReading, w.fault("remove it if it is a statistic, or else "+remedy, "the row is read as a scenario, though %s", found.Reason).Error())
+			doubt, _ := errors.AsType[*fault.Input](w.fault("remove it if it is a statistic, or else "+remedy, "the row is read as a scenario, though %s", found.Reason))
+			r.tell(warning.AssumedReading, warning.Of(doubt))
 		}
 	}
 	return failure
