@@ -11,6 +11,7 @@ import (
 	"github.com/phedge/phedge/internal/app/config"
 	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/internal/app/output"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -55,7 +56,7 @@ func printEvaluation(w io.Writer, problem *load.Problem, e *analysis.Evaluation)
 		out.verdict(red, "Infeasible", ": the plan cannot be carried out.")
 	}
 	if e.Reason != "" {
-		out.say("%s", sentence(e.Reason))
+		out.say("%s", warning.Sentence(e.Reason))
 	}
 	if len(e.Failed) > 0 {
 		out.say("Failed: %s.", some(e.Failures, func(k int) string { return e.Failed[k] }))

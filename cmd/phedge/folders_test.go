@@ -5,7 +5,10 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"os/exec"
 	"path/filepath"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -42,6 +45,24 @@ func TestFoldersOfRealWriters(t *testing.T) {
 				t.Errorf("made-up names give %s", said)
 			}
 		})
+	}
+}
+
+// Version 0.2 left this checkpoint, of a problem in which the hedge is forced to zero.
+func TestCheckpointOfAMisreadFolderIsNotResumed(t *testing.T) {
+	folder := t.TempDir()
+	if err := os.CopyFS(folder, os.DirFS(filepath.Join("testdata", "misread"))); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct{ flag, want string }{
+		{"--max-iterations=1", "read these files as another problem: starting afresh"},
+		{"--tolerance=1e-9", `(?s)resuming from the checkpoint.*Optimal.*objective +5000 `},
+	} {
+		run := exec.CommandContext(t.Context(), "phedge", "run", "config.yaml", "--output", "stopped", "--resume", c.flag)
+		run.Dir = folder
+		if said, _ := run.CombinedOutput(); !regexp.MustCompile(c.want).Match(said) {
+			t.Errorf("%s: %s", c.flag, said)
+		}
 	}
 }
 

@@ -10,7 +10,6 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 
 	"github.com/dustin/go-humanize"
 )
@@ -60,13 +59,6 @@ func counted(n int, noun string) string {
 		noun += "s"
 	}
 	return humanize.Comma(int64(n)) + " " + noun
-}
-
-// sentence gives a clause its capital and its full stop.
-func sentence(clause string) string {
-	letters := []rune(strings.TrimSuffix(clause, ".") + ".")
-	letters[0] = unicode.ToUpper(letters[0])
-	return string(letters)
 }
 
 // some lists the first few of count names.

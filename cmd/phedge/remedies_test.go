@@ -161,6 +161,12 @@ func TestRemediesWork(t *testing.T) {
 		"data in too late a stage": {paths.with(files{"t.csv": "scenario,stage,rain\na,3,2\nb,3,5\n", "config.yaml": edit(paths["config.yaml"], "'water({stage})'", "'water(2)', missing: model")}), []remedy{
 			{words: "give them earlier", changes: files{"t.csv": "scenario,stage,rain\na,2,2\nb,2,5\n"}},
 		}},
+		"paths as models": {files{
+			"config.yaml": "stage_pattern: '*({stage})'\nscenarios: {models: s}\n",
+			"s/a.lp":      paths["m.lp"], "s/b.lp": edit(paths["m.lp"], "keep(1) <= 5\n need(3)", "keep(1) <= 6\n need(3)", "keep(2) <= 5\nend", "keep(2) <= 7\nend"),
+		}, []remedy{
+			{words: "`reduce: {count: 2}`", changes: files{"config.yaml": "stage_pattern: '*({stage})'\nscenarios: {models: s, independent: true}\nreduce: {count: 2}\n"}},
+		}},
 		"no first stage": {table.with(files{"config.yaml": edit(table["config.yaml"], "[buy]", "[]")}), []remedy{
 			{words: "into the first stage", set: "stages=[[buy], ['*']]"},
 		}},
@@ -217,6 +223,7 @@ func TestRemediesWork(t *testing.T) {
 			{words: "`sample: {count: 100}`", set: "sample.count=100"},
 			{words: "remove the key", changes: smps},
 		}},
+		"tables without a folder":      {table.with(files{"config.yaml": table["config.yaml"] + "tables: [csv]\n"}), []remedy{{words: "Add `output`", set: "output=out"}}},
 		"checkpoints without a folder": {table.with(files{"config.yaml": table["config.yaml"] + "checkpoint_every: 1m\n"}), []remedy{{words: "add `output`", set: "output=out"}}},
 	} {
 		t.Run(name, func(t *testing.T) {

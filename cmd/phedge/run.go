@@ -19,6 +19,7 @@ import (
 	"github.com/phedge/phedge/internal/app/load"
 	"github.com/phedge/phedge/internal/app/output"
 	"github.com/phedge/phedge/internal/app/report"
+	"github.com/phedge/phedge/internal/base/warning"
 	"github.com/phedge/phedge/io/results"
 	"github.com/phedge/phedge/splitting"
 )
@@ -58,7 +59,7 @@ func printSummary(w io.Writer, solved *app.Solution) error {
 	out, s, problem, read := &page{out: w}, solved.Summary, solved.Problem, solved.Problem.Config
 	out.verdict(verdict(s))
 	if s.Reason != "" {
-		out.say("%s", sentence(s.Reason))
+		out.say("%s", warning.Sentence(s.Reason))
 	}
 	listWarnings(out, s.Warnings)
 	out.say("")

@@ -43,7 +43,7 @@ func (p *Process) Run(ctx context.Context, c *config.Config) (solved *Solution, 
 			p.warn("without an output folder there is no checkpoint to resume: starting afresh")
 		}
 		if c.Has("tables") {
-			p.warn("without an output folder the tables are not written: add `output`, or run with --output")
+			p.warn("without an output folder the tables are not written.\nAdd `output`, or run with --output.")
 		}
 		return p.solve(ctx, problem, nil)
 	}

@@ -20,7 +20,7 @@ const (
 )
 
 // pulpHead matches the start of PuLP's LP and MPS files. Pyomo and GLPK leave an empty line after such a comment.
-var pulpHead = regexp.MustCompile(`^(\\\* [^\r\n]* \*\\\r?\nM(in|ax)imize\r?\n|\*SENSE:M(in|ax)imize\r?\n)`)
+var pulpHead = regexp.MustCompile(`^(\\\* [^\r\n]* \*\\[ \t]*\r?\nM(in|ax)imize\s|\*SENSE:M(in|ax)imize\s)`)
 
 // HeadBytes is as much of the start of a file as tells its writer.
 const HeadBytes = 512

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -92,5 +93,27 @@ func TestRows(t *testing.T) {
 	for patterns, want := range map[string]string{"total cap* cap(a)": "[0 2 3]", "": "[]", "cap* totl": `a name like "total"`} {
 		rows, err := pattern.Rows(named("cap(a) flow cap(b) total"), strings.Fields(patterns))
 		check(t, fmt.Sprint(rows), err, want)
+	}
+}
+
+func TestRunningNumbersAreNoPartOfAName(t *testing.T) {
+	for _, c := range []struct {
+		names string
+		want  []int
+	}{
+		{"buy1#0 buy2#1 sell2#2 sell1#3", []int{0, 1, 1, 0}},
+		// Here they are, since they tell names apart.
+		{"unit2#1 unit2#2 unit1#1 unit1#2", []int{0, 1, 0, 1}},
+		{"buy#1 sell#2", []int{0, 1}},
+	} {
+		m := new(model.Model)
+		for name := range strings.FieldsSeq(c.names) {
+			m.Variables = append(m.Variables, model.Variable{Name: name, Upper: 1})
+		}
+		listed, err := pattern.Stages(m, [][]string{{"*1"}, {"*"}})
+		numbered, _, other := pattern.StagesByNumber(m, []string{"*{stage}"})
+		if err != nil || other != nil || !slices.Equal(listed, c.want) || !slices.Equal(numbered, c.want) {
+			t.Errorf("%s: got %v (%v) and %v (%v)", c.names, listed, err, numbered, other)
+		}
 	}
 }
