@@ -20,6 +20,8 @@ import (
 
 // SolveTree solves a scenario problem. A limit or a cancelled context is a
 // status, with the best plan and bounds so far; only misuse and failure are errors.
+// A stop takes effect within a second. A step that it has cut short may read the
+// problem for a moment longer, on another goroutine.
 //
 // An iteration is one pass over the scenarios: a step of the method, or a round
 // of nested Benders decomposition (see [Settings.NoCuts]). An initial

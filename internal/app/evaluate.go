@@ -26,7 +26,9 @@ func (p *Process) Evaluate(ctx context.Context, c *config.Config, folder, costs 
 	if err != nil {
 		return nil, nil, err
 	}
-	problem, err := p.load(ctx, c, parallel.Alone{}, (*load.Problem).Validate)
+	reading, cancel := p.untilTheLimit(ctx, c)
+	defer cancel()
+	problem, err := p.load(reading, c, parallel.Alone{}, (*load.Problem).Validate)
 	if err != nil {
 		return nil, nil, err
 	}

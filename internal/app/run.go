@@ -31,7 +31,9 @@ func (p *Process) Run(ctx context.Context, c *config.Config) (solved *Solution, 
 		// The solve would find the same faults, but only after the folder is touched.
 		steps = append(steps, (*load.Problem).Validate)
 	}
-	problem, err := p.load(ctx, c, p.cluster, steps...)
+	reading, cancel := p.untilTheLimit(ctx, c)
+	defer cancel()
+	problem, err := p.load(reading, c, p.cluster, steps...)
 	if err == nil {
 		err = problem.Strictly()
 	}

@@ -4,12 +4,15 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"os/signal"
 	"runtime/debug"
 	"syscall"
 	"time"
 
+	"github.com/phedge/phedge/internal/app/config"
+	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/solver/external"
 )
@@ -37,6 +40,15 @@ func interruptible() context.Context {
 		}
 	}()
 	return ctx
+}
+
+// untilTheLimit returns a context for reading, which ends a little after the config's time limit.
+// So a small problem gets its result files however short the limit is.
+func (p *Process) untilTheLimit(ctx context.Context, c *config.Config) (context.Context, context.CancelFunc) {
+	if c.Settings.TimeLimit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithTimeout(ctx, min(p.settings(c).TimeLimit, math.MaxInt64/2)+2*grace.Period)
 }
 
 // abandonable returns the outcome of work that cannot be told to stop, or the

@@ -82,11 +82,25 @@ func reopen(t *testing.T, folder string) *results.Summary {
 		return nil
 	}
 	stopped := must(results.Read(filepath.Join(folder, "stopped")))(t)
+	resumesWhole(t, folder, stopped)
 	want := "resuming from the checkpoint in stopped, after iteration " + strconv.Itoa(stopped.Iterations) + "\n"
 	if o := agrees("run", "config.yaml", "--output", "stopped", "--resume"); !strings.Contains(o.stderr, want) {
 		t.Errorf("the run says %q, not %q", o.stderr, want)
 	}
 	return stopped
+}
+
+// resumesWhole resumes a copy of a stopped run with no iteration left, which must give its plan and bounds again.
+func resumesWhole(t *testing.T, folder string, then *results.Summary) {
+	check(t, os.CopyFS(filepath.Join(folder, "again"), os.DirFS(filepath.Join(folder, "stopped"))))
+	exits(t, 3, folder, "run", "config.yaml", "--output", "again", "--resume", "--max-iterations", strconv.Itoa(then.Iterations), "--tolerance", "1e-12")
+	now := must(results.Read(filepath.Join(folder, "again")))(t)
+	worse := func(now, then *float64, sign float64) bool {
+		return then != nil && (now == nil || sign*(*now-*then) > 1e-7*math.Abs(*then))
+	}
+	if worse(now.LowerBound, then.LowerBound, -1) || worse(now.UpperBound, then.UpperBound, 1) {
+		t.Errorf("the resumed run has\n%s\nafter\n%s", must(json.Marshal(now))(t), must(json.Marshal(then))(t))
+	}
 }
 
 func writeSet(t *testing.T, set string) {

@@ -1,5 +1,7 @@
 package parallel
 
+import "slices"
+
 // Table has a run of numbers for each node that a process holds, of one width
 // per stage, in one slice with the stages in order.
 type Table struct {
@@ -39,3 +41,13 @@ func (t *Table) Trunk() []float64 { return t.Data[:t.starts[t.Share.Trunk]] }
 
 // Width returns how many numbers each node of a stage has.
 func (t *Table) Width(stage int) int { return t.widths[stage] }
+
+// Clone returns a table with its own copy of the data, or nil for nil.
+func (t *Table) Clone() *Table {
+	if t == nil {
+		return nil
+	}
+	c := *t
+	c.Data = slices.Clone(t.Data)
+	return &c
+}

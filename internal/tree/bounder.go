@@ -72,7 +72,7 @@ func (b *bounder) submit() (err error) {
 	if b.witness != nil {
 		y, err = b.multipliers(b.witness())
 	}
-	if err == nil {
+	if err == nil && (x != nil || y != nil) {
 		b.sound, err = b.record.submit(b.view, x, y, b.form.CostScale*claims.Lower)
 	}
 	if err != nil || x == nil || b.record.proof != nil {

@@ -3,9 +3,11 @@ package tree
 import (
 	"context"
 
+	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/engine/branching"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/model"
 )
 
 // SearchWhole runs branch-and-cut on the extensive form, from what an earlier search has
@@ -21,7 +23,10 @@ func (j *IntegerJob) SearchWhole(ctx context.Context, from Incumbent) (found Inc
 }
 
 func (j *IntegerJob) searchWhole(ctx context.Context, from Incumbent) (Incumbent, error) {
-	m := j.Stated.WithoutRoundOff().Extensive().Problem.Model
+	m, err := grace.Build(ctx, func() (*model.Model, error) { return j.Stated.WithoutRoundOff().Extensive().Problem.Model, nil })
+	if err != nil {
+		return from.Ended(err)
+	}
 	// The extensive form's variables start with the plan's, in their order.
 	incumbent := func(s *branching.State) Incumbent {
 		i := Incumbent{Outcome: s.Outcome}
@@ -48,6 +53,14 @@ func (j *IntegerJob) searchWhole(ctx context.Context, from Incumbent) (Incumbent
 	}
 	end, err := branching.Search(ctx, m, settings, start)
 	return incumbent(&end), err
+}
+
+// Ended returns the incumbent with the status that an error stands for, or else that error.
+func (i *Incumbent) Ended(cause error) (ended Incumbent, err error) {
+	ended = *i
+	ended.Plan = i.Plan.Clone() // An abandoned set-up may still be reading it.
+	ended.Status, ended.Reason, err = engine.Ending(cause)
+	return ended, err
 }
 
 // spread gives every process what the first has found.

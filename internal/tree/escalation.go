@@ -183,7 +183,7 @@ func (b *bounder) consider(ctx context.Context) error {
 	case spent < 2*b.analysed || remaining < optimism*guess && spent < mostWork*guess:
 		return nil
 	}
-	if err := b.buildWhole(); err != nil {
+	if err := b.buildWhole(ctx); err != nil {
 		return err
 	}
 	if err := b.whole.analyse(ctx, max(guess, 2*spent)); err != nil {
@@ -213,7 +213,7 @@ func (b *bounder) solveWhole(ctx context.Context) error {
 		b.announced = true
 		return nil
 	}
-	err := b.buildWhole()
+	err := b.buildWhole(ctx)
 	if err == nil {
 		var paused bool
 		if paused, err = b.whole.advance(ctx); paused {
@@ -230,13 +230,11 @@ func (b *bounder) solveWhole(ctx context.Context) error {
 	return b.Begin(ctx)
 }
 
-func (b *bounder) buildWhole() error {
+func (b *bounder) buildWhole(ctx context.Context) (err error) {
 	if b.whole != nil {
 		return nil
 	}
-	view, err := b.view.Extensive().Presolved()
-	if err == nil {
-		b.whole = b.newWhole(view)
+	if b.whole, err = b.newWhole(ctx, b.view, true); err == nil {
 		many := b.size > fewScenarios*float64(b.form.Core.Numbers()) && usualWork*b.size > cachedWork/2
 		b.whole.enough, b.whole.slowSimplex = enough, many || !b.begun
 	}

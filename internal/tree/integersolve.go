@@ -119,9 +119,8 @@ func (s *integerSolve) keepBest(o *Outcome) {
 
 // sameIntegers compares the integer variables of two plans. Every process must call it.
 func (s *integerSolve) sameIntegers(a, b *parallel.Table) bool {
-	mixed := *a
-	mixed.Data = slices.Clone(a.Data)
-	s.Stated.CopyIntegers(&mixed, b)
+	mixed := a.Clone()
+	s.Stated.CopyIntegers(mixed, b)
 	differ := []float64{0}
 	if !slices.Equal(mixed.Data, a.Data) {
 		differ[0] = 1

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
@@ -74,9 +73,7 @@ func (s *integerSolve) restore(c engine.Checkpoints) (Incumbent, error) {
 		return i, err
 	}
 	i.Upper = p.Model.Sense.Sign() * audit.Objective
-	plan := *i.Plan
-	plan.Data = slices.Clone(plan.Data)
-	s.best.Plan, s.best.Audit, s.best.Upper = &plan, audit, i.Upper
+	s.best.Plan, s.best.Audit, s.best.Upper = i.Plan.Clone(), audit, i.Upper
 	return i, nil
 }
 

@@ -95,17 +95,13 @@ func ended(end engine.Outcome, err error) bool {
 
 // decompose runs the engine on the easiest view, and if need be on the plain one.
 func (s *solve) decompose(ctx context.Context, checkpoints engine.Checkpoints) (end engine.Outcome, err error) {
-	plain := s.stated.WithoutRoundOff()
-	easy := plain
-	// The textbook's method hedges the variables as they are stated.
-	if s.Penalty == 0 {
-		if easy, err = easy.Presolved(); err == nil {
-			easy, err = easy.WithoutChains()
-		}
+	views, err := parallel.Build(ctx, s.workers, s.views)
+	if err != nil && !parallel.Stopped(err) {
+		return end, err
 	}
-	views := slices.Compact([]*reform.View{easy, plain})
-	if err == nil {
-		views, checkpoints, err = s.resumable(views, checkpoints)
+	stop := err
+	if views, checkpoints, err = s.resumable(views, checkpoints); err == nil && stop != nil {
+		return s.unbegun(stop)
 	}
 	for k := 0; k < len(views) && !ended(end, err); k++ {
 		earlier := end
@@ -114,6 +110,27 @@ func (s *solve) decompose(ctx context.Context, checkpoints engine.Checkpoints) (
 		}
 		s.Earlier, checkpoints = end.Iterations, engine.Afresh(checkpoints)
 	}
+	return end, err
+}
+
+// views returns the easiest view to decompose, and the plain one if that is another.
+func (s *solve) views() (_ []*reform.View, err error) {
+	plain := s.stated.WithoutRoundOff()
+	easy := plain
+	// The textbook's method hedges the variables as they are stated.
+	if s.Penalty == 0 {
+		if easy, err = easy.Presolved(); err == nil {
+			easy, err = easy.WithoutChains()
+		}
+	}
+	return slices.Compact([]*reform.View{easy, plain}), err
+}
+
+// unbegun returns the end of a run that an error has kept from its first iteration.
+func (s *solve) unbegun(cause error) (end engine.Outcome, err error) {
+	end = NoIncumbent().Outcome
+	end.Iterations = s.Earlier
+	end.Status, end.Reason, err = engine.Ending(cause)
 	return end, err
 }
 
@@ -146,15 +163,21 @@ func (s *solve) outcome(end engine.Outcome) Outcome {
 // iterate runs the engine on a view.
 func (s *solve) iterate(ctx context.Context, view *reform.View, checkpoints engine.Checkpoints) (engine.Outcome, error) {
 	env := engine.Environment{Communicator: s.workers, Checkpoints: checkpoints}
-	form, err := staged.New(view.Problem, view.Layout, env)
+	settings := s.Settings
+	d, err := parallel.Build(ctx, s.workers, func() (*decomposition, error) {
+		form, err := staged.New(view.Problem, view.Layout, env)
+		if err != nil {
+			return nil, err
+		}
+		return newDecomposition(form, settings, s.workers)
+	})
+	if parallel.Stopped(err) {
+		return s.unbegun(err)
+	}
 	if err != nil {
 		return engine.Outcome{}, err
 	}
-	s.record.costs = form.CostScale
-	d, err := newDecomposition(form, s.Settings, s.workers)
-	if err != nil {
-		return engine.Outcome{}, err
-	}
+	s.record.costs = d.form.CostScale
 	b := &bounder{solve: s, view: view, decomposition: d, escalation: s.newEscalation(view)}
 	d.target, d.start = b.target, b.startingPoint()
 	end, err := engine.Run(ctx, engine.Job{

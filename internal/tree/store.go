@@ -47,11 +47,10 @@ func (s *solve) resumable(views []*reform.View, c engine.Checkpoints) ([]*reform
 	if err = parallel.Agree(s.workers, err); err != nil {
 		return nil, nil, err
 	}
-	err = r.auditAgain()
+	s.Earlier, err = int(run[1]), r.auditAgain()
 	if k := slices.IndexFunc(views, func(v *reform.View) bool { return shape(v) == saved }); k >= 0 {
 		return views[k:], c, err
 	}
-	s.Earlier = int(run[1])
 	return views, engine.Afresh(c), err
 }
 

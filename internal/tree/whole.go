@@ -23,9 +23,8 @@ type whole struct {
 	*solve
 	view    *reform.View
 	problem *qp.Problem
-	simplex solver.Solver
-	// interior has been analysed once estimate has work, or is +Inf.
-	interior *interior.Solver
+	methods *solver.Large
+	// estimate is the interior-point method's work: 0 until it has been analysed, and +Inf if it does not fit.
 	estimate float64
 	// enough is the share of the tolerance from which an interior point may end the solve, or 0.
 	enough float64
@@ -53,25 +52,42 @@ const (
 	cachedWork = 1e9
 )
 
-func (s *solve) newWhole(view *reform.View) *whole {
-	w := &whole{solve: s, view: view, problem: qp.FromModel(view.Problem.Model)}
-	w.interior = interior.New(w.problem)
-	return w
+// newWhole builds the extensive form of a view, and presolves that if asked to.
+func (s *solve) newWhole(ctx context.Context, view *reform.View, presolve bool) (*whole, error) {
+	return parallel.Build(ctx, s.workers, func() (_ *whole, err error) {
+		one := view.Extensive()
+		if presolve {
+			if one, err = one.Presolved(); err != nil {
+				return nil, err
+			}
+		}
+		p := qp.FromModel(one.Problem.Model)
+		return &whole{solve: s, view: one, problem: p, methods: solver.NewLarge(p)}, nil
+	})
 }
 
 // solveExtensive solves the problem without the engine, which counts as one iteration.
 func (s *solve) solveExtensive(ctx context.Context) (end engine.Outcome, err error) {
-	clean := s.stated.WithoutRoundOff()
-	easy, err := clean.Presolved()
-	if err == nil && easy.Problem.Tree.Stages() > 1 {
-		easy, err = easy.Extensive().Presolved()
+	views, err := parallel.Build(ctx, s.workers, func() (_ []*reform.View, err error) {
+		clean := s.stated.WithoutRoundOff()
+		easy, err := clean.Presolved()
+		if err == nil && easy.Problem.Tree.Stages() > 1 {
+			easy, err = easy.Extensive().Presolved()
+		}
+		return []*reform.View{easy, clean, s.stated}, err
+	})
+	if err != nil {
+		end.Status, end.Reason, err = engine.Ending(err)
 	}
-	for k, view := range []*reform.View{easy, clean, s.stated} {
+	for k, view := range views {
 		// Round-off is put back only to mend a numerical error.
-		if ended(end, err) || k == 1 && easy == clean || k == 2 && end.Status != splitting.NumericalError {
+		if ended(end, err) || k == 1 && view == views[0] || k == 2 && end.Status != splitting.NumericalError {
 			continue
 		}
-		end.Status, end.Reason, err = splitting.Optimal, "", s.newWhole(view.Extensive()).run(ctx)
+		var w *whole
+		if w, err = s.newWhole(ctx, view, false); err == nil {
+			end.Status, end.Reason, err = splitting.Optimal, "", w.run(ctx)
+		}
 		// Each process has solved the same model, but only one may have been stopped.
 		var stopped error
 		if parallel.Stopped(err) {
@@ -96,7 +112,7 @@ func (w *whole) analyse(ctx context.Context, limit float64) error {
 	if w.estimate > 0 {
 		return nil
 	}
-	e, err := w.interior.Analyse(ctx, interior.Limits{Work: int64(min(limit, solver.Unlimited)), Memory: int64(min(float64(w.Memory), solver.Unlimited))})
+	e, err := w.methods.Analyse(ctx, interior.Limits{Work: int64(min(limit, solver.Unlimited)), Memory: int64(min(float64(w.Memory), solver.Unlimited))})
 	if err == nil {
 		w.estimate = 1 + float64(e.Work)
 	} else if errors.Is(err, interior.ErrTooLarge) && math.IsInf(limit, 1) {
@@ -131,11 +147,7 @@ func (w *whole) run(ctx context.Context) error {
 	tolerance := max(finest, min(coarsest, toleranceShare*w.Relative))
 	bySimplex := func(accuracy, work float64) func() *qp.Solution {
 		return func() *qp.Solution {
-			if w.simplex == nil {
-				w.simplex = solver.New(p, solver.ActiveSet)
-			}
-			w.simplex.SetAccuracy(accuracy)
-			return w.simplex.SolveWithin(ctx, int64(min(work, solver.Unlimited)))
+			return w.methods.Simplex(ctx, accuracy, int64(min(work, solver.Unlimited)))
 		}
 	}
 	var err error
@@ -183,7 +195,7 @@ func (w *whole) solveInterior(ctx context.Context, tolerance float64) (_ *qp.Sol
 	// A long solve pauses at its first feasible iterate, and whenever its gap has fallen much.
 	shown := math.Inf(1)
 	long := w.pause != nil && usualWork*float64(w.problem.Numbers()) > longWork
-	s := w.interior.Solve(ctx, interior.Settings{Tolerance: tolerance, Workers: w.workers.Count(), Observer: func(at interior.Progress) bool {
+	s := w.methods.Interior(ctx, interior.Settings{Tolerance: tolerance, Workers: w.workers.Count(), Observer: func(at interior.Progress) bool {
 		if !(at.PrimalResidual <= nearlyFeasible) || math.IsNaN(at.Objective) {
 			return true
 		}
@@ -208,7 +220,7 @@ func (w *whole) solveInterior(ctx context.Context, tolerance float64) (_ *qp.Sol
 	if err == nil && last != nil && s.Status != qp.Optimal {
 		err = w.submit(last)
 	}
-	return &s, err
+	return s, err
 }
 
 func (w *whole) constant() float64 {

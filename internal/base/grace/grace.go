@@ -1,4 +1,4 @@
-// Package grace gives a little time to work that must follow a stop.
+// Package grace limits the time between a stop and its effect.
 package grace
 
 import (
@@ -6,7 +6,8 @@ import (
 	"time"
 )
 
-// Period is short enough that a stop which meets it twice still takes effect within a second.
+// Period is short enough that a stop takes effect within a second, although it may first
+// wait for a search, and then for the prices of its plan.
 const Period = 400 * time.Millisecond
 
 // Outlast returns a context that ends a [Period] after the given one, or after now if that has ended.

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/block"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/engine/dantzigwolfe"
@@ -28,7 +29,7 @@ type safetyNet struct {
 	// whole and its interior-point method are built and analysed once the blocks have spent nextLook,
 	// and the geometric mean of that and what they still need is above usualWork.
 	whole               block.Presolved
-	interior            *interior.Solver
+	methods             *solver.Large
 	nextLook, usualWork float64
 	// wholeWork is what that method is expected to take, or 0 before its analysis.
 	wholeWork  float64
@@ -108,17 +109,20 @@ func (e *bounder) wide() bool { return len(e.Rows) > widest*len(e.Blocks) }
 
 // analyse builds the whole and estimates its work, unless that takes more than limit.
 func (e *bounder) analyse(ctx context.Context, limit float64) error {
-	if e.interior == nil {
-		lower, upper := make([]float64, len(e.Rows)), make([]float64, len(e.Rows))
+	if e.methods == nil {
+		lower, upper, models := make([]float64, len(e.Rows)), make([]float64, len(e.Rows)), e.models
 		for i, r := range e.Rows {
 			lower[i], upper[i] = r.Limits()
 		}
-		e.whole = block.Whole(e.models, lower, upper)
-		e.interior = interior.New(e.whole.Problem)
+		var err error
+		if e.whole, err = grace.Await(ctx, func(grace.Relay) block.Presolved { return block.Whole(models, lower, upper) }); err != nil {
+			return err
+		}
+		e.methods = solver.NewLarge(e.whole.Problem)
 	}
 	// The blocks keep their own half of the memory.
 	limits := interior.Limits{Work: int64(min(limit, solver.Unlimited)), Memory: int64(min(float64(memory.Available().Bytes)/2, solver.Unlimited))}
-	if estimate, err := e.interior.Analyse(ctx, limits); err == nil {
+	if estimate, err := e.methods.Analyse(ctx, limits); err == nil {
 		e.wholeWork = 1 + float64(estimate.Work)
 	}
 	return ctx.Err()
@@ -127,19 +131,21 @@ func (e *bounder) analyse(ctx context.Context, limit float64) error {
 // wholeRound tries the solvers on the whole problem in turn, until one closes the gap.
 func (e *bounder) wholeRound(ctx context.Context) (engine.Round, error) {
 	err := e.analyse(ctx, math.Inf(1))
-	simplex := solver.New(e.whole.Problem, solver.ActiveSet)
+	if err != nil {
+		return engine.Round{By: engine.Whole}, err
+	}
+	simplex := func(work int64) *qp.Solution { return e.methods.Simplex(ctx, 1, work) }
 	if e.due && !e.committed {
 		e.due, e.glanced = false, true
-		err = cmp.Or(err, e.takeWhole(ctx, simplex.SolveWithin(ctx, int64(e.usualWork))), ctx.Err())
+		err = cmp.Or(e.takeWhole(ctx, simplex(int64(e.usualWork))), ctx.Err())
 		return engine.Round{Evaluated: true, Advanced: true, By: engine.Whole}, err
 	}
 	attempts := []func() *qp.Solution{
-		func() *qp.Solution { return simplex.SolveWithin(ctx, int64(simplexShare*e.wholeWork)) },
+		func() *qp.Solution { return simplex(int64(simplexShare * e.wholeWork)) },
 		func() *qp.Solution {
-			s := e.interior.Solve(ctx, interior.Settings{Tolerance: wholeAccuracy, Workers: e.workers.Count()})
-			return &s
+			return e.methods.Interior(ctx, interior.Settings{Tolerance: wholeAccuracy, Workers: e.workers.Count()})
 		},
-		func() *qp.Solution { return simplex.Solve(ctx) },
+		func() *qp.Solution { return simplex(solver.Unlimited) },
 	}
 	if e.Solver == solver.ActiveSet || e.wholeWork == 0 {
 		attempts = attempts[2:]

@@ -73,9 +73,7 @@ func Search(ctx context.Context, m *model.Model, settings Settings, from State) 
 	ctx, s.cancel = context.WithCancelCause(ctx)
 	defer s.cancel(nil)
 	p := qp.FromModel(m)
-	solver := mip.New(p, mip.Integers(m))
-	solver.Engine = s.Program
-	r := solver.Search(ctx, mip.Settings{
+	r, _ := mip.Once(ctx, p, mip.Integers(m), s.Program, mip.Settings{
 		RelativeGap: s.Relative, AbsoluteGap: s.Absolute, Offset: s.constant, Memory: int64(min(treeShare*float64(s.Memory), math.MaxInt64/2)),
 		Work: s.Work, Start: slices.Clone(from.X), Observer: s.observe,
 	})

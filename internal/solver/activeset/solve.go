@@ -222,7 +222,7 @@ func (m *Method) tick(ctx context.Context) outcome {
 	switch {
 	case r.iterations > r.limit:
 		return failed
-	case r.iterations%128 == 0 && (ctx.Err() != nil || r.lastWork > 0 && m.Work() > r.lastWork):
+	case r.iterations%16 == 0 && ctx.Err() != nil, r.iterations%128 == 0 && r.lastWork > 0 && m.Work() > r.lastWork:
 		return stopped
 	}
 	return proceed

@@ -8,11 +8,14 @@ import (
 	"runtime"
 	"strings"
 	"time"
+
+	"github.com/phedge/phedge/internal/base/grace"
 )
 
 const (
-	// grace is how long an interrupted program has to write its answer.
-	grace = 2 * time.Second
+	// An interrupted program has 1/waitParts of its time so far to write its answer, but at least a
+	// grace period and at most longestWait. Cbc's plan is lost if it is killed before it writes.
+	waitParts, longestWait = 100, 2 * time.Second
 	// lastLines is how many of a failed program's lines are quoted, and longestLine how
 	// much of each is read.
 	lastLines, longestLine = 5, 500
@@ -23,7 +26,7 @@ const (
 func (p *Program) run(ctx context.Context, j *job, arguments []string) (last string, err error) {
 	command := exec.CommandContext(ctx, p.path, arguments...)
 	output := &lineWriter{lines: make(chan string)}
-	command.Dir, command.Stdout, command.Stderr, command.WaitDelay = j.folder, output, output, grace
+	command.Dir, command.Stdout, command.Stderr, command.WaitDelay = j.folder, output, output, longestWait
 	isolate(command)
 	go func() {
 		// The child is killed when the thread that started it ends.
@@ -34,7 +37,10 @@ func (p *Program) run(ctx context.Context, j *job, arguments []string) (last str
 			err = fmt.Errorf("%s cannot be started: %w", p.path, err)
 			return
 		}
+		ended := make(chan struct{})
+		go killWhenLate(ctx, command, ended)
 		err = command.Wait()
+		close(ended)
 		sweep(command)
 		output.flush()
 		if state := command.ProcessState; state != nil && finished(state.ExitCode()) {
@@ -52,6 +58,21 @@ func (p *Program) run(ctx context.Context, j *job, arguments []string) (last str
 		last = "; it last printed:\n  " + strings.Join(tail, "\n  ")
 	}
 	return last, err
+}
+
+// killWhenLate kills a program that has just started, if it takes too long to end after the context has.
+func killWhenLate(ctx context.Context, command *exec.Cmd, ended <-chan struct{}) {
+	began := time.Now()
+	select {
+	case <-ended:
+		return
+	case <-ctx.Done():
+	}
+	select {
+	case <-ended:
+	case <-time.After(max(grace.Period, time.Since(began)/waitParts)):
+		sweep(command)
+	}
 }
 
 // finished tells whether an exit code goes with an answer. HiGHS gives 1 after a

@@ -8,6 +8,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/tree"
 )
 
@@ -54,7 +55,10 @@ func (b *bounder) Begin(ctx context.Context) error {
 	if err := b.relax(ctx); err != nil {
 		return err
 	}
-	r := newRecourse(b.search)
+	r, err := parallel.Build(ctx, b.Workers, func() (*recourse, error) { return newRecourse(b.search), nil })
+	if err != nil {
+		return err
+	}
 	b.hedging.recourse = r
 	fits := b.Escalate && !b.NoCuts && b.Workers.Size() == 1 && wholeBytes*b.numbers <= float64(b.Memory)
 	switch {
@@ -69,7 +73,7 @@ func (b *bounder) Begin(ctx context.Context) error {
 	if fits && b.Program == nil {
 		b.whole = b.newWhole()
 	}
-	err := r.roundRelaxation(ctx)
+	err = r.roundRelaxation(ctx)
 	b.book()
 	return err
 }

@@ -49,9 +49,9 @@ type search struct {
 // Search goes on from an incumbent. The tree must have several stages, and no rows that hold
 // in expectation. Every process must call it.
 func Search(ctx context.Context, job *tree.IntegerJob, from tree.Incumbent) (tree.Incumbent, error) {
-	s, err := newSearch(job, from)
+	s, err := parallel.Build(ctx, job.Workers, func() (*search, error) { return newSearch(job, from) })
 	if err != nil {
-		return from, err
+		return from.Ended(err)
 	}
 	b := newBounder(s, from)
 	defer b.close()

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/solver/mip"
 	"github.com/phedge/phedge/internal/solver/qp"
@@ -40,12 +41,19 @@ func (s *search) newWhole() *whole {
 		},
 	}
 	w.prover = newProver(engine.Whole, func(ctx context.Context, p *prover) error {
-		a := s.newAssembler(0)
-		a.addStages(s.form.Last() + 1)
-		w.program = a.finish()
+		var err error
+		if w.program, err = grace.Build(ctx, s.assembleWhole); err != nil {
+			return err
+		}
 		return w.run(ctx, settings, constant)
 	})
 	return w
+}
+
+func (s *search) assembleWhole() (program, error) {
+	a := s.newAssembler(0)
+	a.addStages(s.form.Last() + 1)
+	return a.finish(), nil
 }
 
 func (w *whole) run(outer context.Context, settings mip.Settings, constant float64) (err error) {
@@ -66,10 +74,9 @@ func (w *whole) run(outer context.Context, settings mip.Settings, constant float
 		}
 	}
 	settings.Start = settings.Supply()
-	solver := mip.New(&w.program.Problem, w.program.integer)
-	r := solver.Search(ctx, settings)
+	r, work := mip.Once(ctx, &w.program.Problem, w.program.integer, nil, settings)
 	w.solved = r.Status == qp.Optimal
-	take(mip.Progress{Nodes: r.Nodes, Work: solver.Work(), Incumbent: r.Objective, Bound: r.Bound, X: r.X})
+	take(mip.Progress{Nodes: r.Nodes, Work: work, Incumbent: r.Objective, Bound: r.Bound, X: r.X})
 	return cmp.Or(err, outer.Err())
 }
 
