@@ -203,7 +203,7 @@ func TestAnOldSearchsBoundIsProvedAgain(t *testing.T) {
 		}
 		old.spoil("incumbent/plan/0")
 		store = shelf{saved: old}
-		if r := store.resume(t.Context(), t, solve, decomposition.Settings{MaxIterations: 1}); r.MaxViolation > 1e-6 || minimised(r, sense).Upper == at.Upper {
+		if r := store.resume(t.Context(), t, solve, decomposition.Settings{MaxIterations: 1}); r.MaxViolation > 1e-6 || minimised(r, sense).Upper < optimum-1e-6 {
 			t.Errorf("seed %d, with a spoilt plan: %+v", seed, r)
 		}
 	}

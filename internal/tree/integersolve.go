@@ -34,7 +34,7 @@ type integerSolve struct {
 // alone. Every process must call it.
 func (j *IntegerJob) Solve(ctx context.Context, program *external.Program, checkpoints engine.Checkpoints, search Search) (Outcome, error) {
 	s := &integerSolve{IntegerJob: j, search: search, program: program, proof: engine.BySearch, inherited: nothingInherited(), best: Outcome{Outcome: NoIncumbent().Outcome}}
-	from, err := s.restore(checkpoints)
+	from, err := s.restore(ctx, checkpoints)
 	if err != nil {
 		return Outcome{}, err
 	}

@@ -2,6 +2,7 @@ package tree
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"math"
 
@@ -50,7 +51,7 @@ func (c withGrounds) Save(write func(engine.Put)) error {
 
 // restore returns the incumbent of the checkpoint to be resumed, if there is one, with its
 // plan audited again.
-func (s *integerSolve) restore(c engine.Checkpoints) (Incumbent, error) {
+func (s *integerSolve) restore(ctx context.Context, c engine.Checkpoints) (Incumbent, error) {
 	i := NoIncumbent()
 	if c == nil || !c.Resuming() {
 		return i, nil
@@ -62,24 +63,35 @@ func (s *integerSolve) restore(c engine.Checkpoints) (Incumbent, error) {
 		i.Plan = parallel.NewTable(s.Stated.Share, s.Stated.Layout.Variables)
 		err = engine.ReadTable(c, "incumbent/plan", i.Plan)
 	}
-	if err = parallel.Agree(s.Workers, cmp.Or(err, s.restoreGrounds(c, &i))); err != nil || i.Plan == nil {
+	recent, failure := s.restoreGrounds(c, &i)
+	if err = parallel.Agree(s.Workers, cmp.Or(err, failure)); err != nil || i.Plan == nil {
 		return i, err
 	}
 	s.Stated.Round(i.Plan)
 	p := s.Stated.Problem
 	audit, err := certificate.NewAuditor(p, s.Stated.Layout, s.Workers).Audit(i.Plan, nil)
-	if err != nil || !(audit.Violation <= engine.ViolationLimit) {
-		i.Plan = nil
+	if err != nil {
 		return i, err
 	}
-	i.Upper = p.Model.Sense.Sign() * audit.Objective
-	s.best.Plan, s.best.Audit, s.best.Upper = i.Plan.Clone(), audit, i.Upper
+	if audit.Violation <= engine.ViolationLimit {
+		s.best.Plan, s.best.Audit, s.best.Upper = i.Plan.Clone(), audit, p.Model.Sense.Sign()*audit.Objective
+	}
+	if !recent {
+		// Versions up to 0.2.0 saved a plan before its last solve, and wrote it after.
+		o, err := s.Finish(ctx, i)
+		if err != nil {
+			return i, err
+		}
+		s.keepBest(&o)
+	}
+	i.Plan, i.Upper = s.best.Plan.Clone(), s.best.Upper
 	return i, nil
 }
 
 // restoreGrounds leaves an incumbent its bound only if that rests on the built-in search of
-// a version that can be trusted, or on the program that this run is told to believe.
-func (s *integerSolve) restoreGrounds(c engine.Checkpoints, i *Incumbent) error {
+// a version that can be trusted, or on the program that this run is told to believe. It
+// reports whether the checkpoint has its grounds.
+func (s *integerSolve) restoreGrounds(c engine.Checkpoints, i *Incumbent) (recorded bool, _ error) {
 	saved := engine.NoProof
 	err := c.Read(groundsPiece, func(_ int, n []float64) error {
 		known := func(v float64) bool { return v >= float64(engine.NoProof) && v <= float64(engine.ByCbc) }
@@ -91,11 +103,11 @@ func (s *integerSolve) restoreGrounds(c engine.Checkpoints, i *Incumbent) error 
 	})
 	if saved == engine.BySearch || saved == wordOf(s.program) {
 		s.proof = saved
-		return err
+		return true, err
 	}
 	if i.Lower > s.inherited.bound {
 		s.inherited = inheritance{i.Lower, cmp.Or(saved, engine.BySearch)}
 	}
 	i.Lower = math.Inf(-1)
-	return err
+	return saved != engine.NoProof, err
 }
