@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"testing"
 
@@ -133,6 +135,9 @@ func wantNoLoss(t *testing.T, solve solving, sense model.Sense, settings decompo
 		if !engine.StoppedEarly(r.Status) {
 			return
 		}
+		if saved := store.saved["incumbent"]; saved != nil && saved[0].data[1] > now.Upper {
+			t.Errorf("turn %d saves a plan of %g, and returns one of %g", turn, saved[0].data[1], now.Upper)
+		}
 		before, iterations = now, r.Iterations
 	}
 }
@@ -146,6 +151,13 @@ func TestResumingATreeLosesNothing(t *testing.T) {
 		} {
 			wantNoLoss(t, solvingTree(p), p.Model.Sense, s)
 		}
+		// The extensive form keeps the plan and the bound, and nothing else.
+		wantNoLoss(t, func(ctx context.Context, s decomposition.Settings) (decomposition.Summary, error) {
+			if ctx.Err() != nil {
+				s.Method = decomposition.Extensive
+			}
+			return solvingTree(p)(ctx, s)
+		}, p.Model.Sense, decomposition.Settings{})
 		if makeIntegers(p, 9); p.Model.Integers() > 0 {
 			wantNoLoss(t, solvingTree(p), p.Model.Sense, decomposition.Settings{Method: decomposition.Extensive})
 			for _, way := range integerWays {
@@ -155,6 +167,24 @@ func TestResumingATreeLosesNothing(t *testing.T) {
 			}
 		}
 	})
+}
+
+// On this problem the last solve of a stopped run improves the plan.
+func TestResumingDcapLosesNothing(t *testing.T) {
+	folder := os.Getenv("PHEDGE_CORPUS")
+	if folder == "" {
+		t.Skip("PHEDGE_CORPUS is not set")
+	}
+	p, _ := readProblem(t, filepath.Join(folder, "data", "siplib", "dcap", "dcap233_200.yaml"))
+	var store shelf
+	best := math.Inf(1)
+	for _, stop := range []int{7, 7, 9, 16} {
+		r := store.resume(t.Context(), t, solvingTree(p.Problem), decomposition.Settings{MaxIterations: stop})
+		if saved := store.saved["incumbent"][0].data[1]; !(r.Objective <= best) || !r.Certified && saved != r.Objective {
+			t.Errorf("a stop at %d gives %v after %v, and saves %v", stop, r.Objective, best, saved)
+		}
+		best = r.Objective
+	}
 }
 
 func TestResumingBlocksLosesNothing(t *testing.T) {
