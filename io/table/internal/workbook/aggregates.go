@@ -14,14 +14,17 @@ type aggregate struct{ row, column, top, bottom int }
 
 // A file has the English names of functions, whatever the language of its author.
 const (
-	statistic = `(?:SUM|SUMPRODUCT|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MODE|MIN|MAX|COUNT|STDEV|VAR|PERCENTILE|QUARTILE|GEOMEAN|HARMEAN|TRIMMEAN|AVEDEV)(?:A|P|PA|IFS?|\.\w+)?\([^()]*\)`
-	// summary is one statistic, a quotient of such, or a sum that is written out. A formula
-	// that goes on, as MAX(B2:B9)*1.2 does, makes a scenario of its own.
-	summary = `(?:` + statistic + `|\(?[A-Z]+\d+(?:\+[A-Z]+\d+){2,}\)?)(?:/(?:\d+|` + statistic + `))?`
+	statistic = `(?:SUM|SUMPRODUCT|SUBTOTAL|AGGREGATE|AVERAGE|MEDIAN|MODE|MIN|MAX|COUNT|STDEV|VAR|PERCENTILE|QUARTILE|GEOMEAN|HARMEAN|TRIMMEAN|AVEDEV|` +
+		`DEVSQ|SUMSQ|SKEW|KURT|LARGE|SMALL|SLOPE|INTERCEPT|CORREL|PEARSON|RSQ|COVAR|COVARIANCE)(?:A|P|PA|IFS?|\.\w+)?\([^()]*\)`
+	// summary is one statistic, a quotient of such, a range, a standard error, or a sum that is written out.
+	// A formula that goes on, as MAX(B2:B9)*1.2 does, makes a scenario of its own.
+	summary = `(?:` + statistic + `|\(?[A-Z]+\d+(?:\+[A-Z]+\d+){2,}\)?)(?:/` + divisor + `|/SQRT\(` + divisor + `\))?|` + span
+	divisor = `(?:\d+|` + statistic + `)`
+	span    = `MAX\([^()]*\)-MIN\([^()]*\)`
 )
 
 var (
-	summaryFormula = regexp.MustCompile(`^\+?(?:` + summary + `|(?:ROUND|IFERROR)\(` + summary + `,[^()]*\))$`)
+	summaryFormula = regexp.MustCompile(`^\+?(?:` + summary + `|(?:ROUND|IFERROR)\((?:` + summary + `),[^()]*\))$`)
 	// reference matches a cell or a range on the same sheet.
 	reference = regexp.MustCompile(`[(,+]([A-Z]{1,3})(\d+)(?::([A-Z]{1,3})(\d+))?\b`)
 	// tableColumn matches a whole column of an Excel table, as in SUM(Table1[units]).

@@ -2,8 +2,10 @@ package workbook
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/xuri/excelize/v2"
 
@@ -26,12 +28,10 @@ const (
 // doubt if the request is there or, outside Excel, no formula of its column has another value. Then it is
 // calculated. So is a number that excelize saved as text, which may be the cell's earlier value.
 func (s *Sheet) checkFormulas(m *marks, c *calculator) {
-	// calculated has the columns in which some formula has a value other than 0.
-	calculated := make(map[int32]bool)
 	for _, at := range m.cells {
 		if at.formula == valued {
 			if saved := s.cell(at); saved != nil && !isZero(*saved) {
-				calculated[at.column] = true
+				c.supplied[at.column] = at
 			}
 		}
 	}
@@ -45,14 +45,19 @@ func (s *Sheet) checkFormulas(m *marks, c *calculator) {
 			continue
 		}
 		value, err := strconv.ParseFloat(saved.Text, 64)
-		zero := isZero(*saved) && (c.uncalculated || !calculated[at.column] && c.writer != "Microsoft Excel")
+		_, supplied := c.supplied[at.column]
+		zero := isZero(*saved) && (c.uncalculated || !supplied && c.writer != "Microsoft Excel")
 		if !zero && (at.kind != text || err != nil || c.writer != "Go Excelize") {
 			continue
 		}
 		// One such cell is enough to refuse a column.
-		if !refused[at.column] {
+		switch {
+		case refused[at.column]:
+		case zero && c.uncalculated:
+			refused[at.column] = !c.confirmsZero(at)
+		default:
 			agrees, known := c.gives(at, value)
-			refused[at.column] = known && !agrees || !known && zero && c.uncalculated && !calculated[at.column]
+			refused[at.column] = known && !agrees
 		}
 		if refused[at.column] {
 			*saved = noValue
@@ -105,6 +110,8 @@ type calculator struct {
 	// writer is the program that the workbook names as its own.
 	writer       string
 	uncalculated bool
+	// supplied has, for each column with any, a formula whose saved value is not 0.
+	supplied map[int32]mark
 	// left counts the formulas that may yet be calculated.
 	left int
 }
@@ -117,7 +124,7 @@ const (
 )
 
 func newCalculator(book *excelize.File, sheet string, parts *contents) *calculator {
-	c := &calculator{book: book, sheet: sheet, uncalculated: parts.uncalculated}
+	c := &calculator{book: book, sheet: sheet, uncalculated: parts.uncalculated, supplied: make(map[int32]mark)}
 	if properties, err := book.GetAppProps(); err == nil {
 		c.writer = properties.Application
 	}
@@ -125,6 +132,47 @@ func newCalculator(book *excelize.File, sheet string, parts *contents) *calculat
 		c.left = int(mostWork / parts.size)
 	}
 	return c
+}
+
+// confirmsZero reports whether a formula's 0 is its value, in a workbook that asks to be calculated.
+// The library gives false zeros too: for a cell that it fails on, and for some functions of ranges.
+func (c *calculator) confirmsZero(at mark) bool {
+	other, supplied := c.supplied[at.column]
+	if c.left == 0 {
+		return supplied
+	}
+	switch agrees, known := c.gives(at, 0); {
+	case known && !agrees:
+		return false
+	case known && len(c.supplied) > 0:
+		return true
+	case known:
+		return c.isArithmetic(c.source(at.name()))
+	}
+	// A writer that gave the same formula its value in another row has given this one too.
+	return supplied && cellName.ReplaceAllString(c.source(at.name()), "A1") == cellName.ReplaceAllString(c.source(other.name()), "A1")
+}
+
+var (
+	cellName   = regexp.MustCompile(`\$?[A-Z]{1,3}\$?\d+\b`)
+	arithmetic = regexp.MustCompile(`^[-+*/^=(). \d]+$`)
+)
+
+// isArithmetic reports whether a formula has no function, and reads nothing but constants.
+func (c *calculator) isArithmetic(source string) bool {
+	isFormula := func(name string) bool { return c.source(strings.ReplaceAll(name, "$", "")) != "" }
+	return arithmetic.MatchString(cellName.ReplaceAllString(source, "1")) && !slices.ContainsFunc(cellName.FindAllString(source, -1), isFormula)
+}
+
+// source returns a cell's formula, if it has one.
+func (c *calculator) source(name string) string {
+	source, _ := c.book.GetCellFormula(c.sheet, name) // A name that is no cell's has none.
+	return source
+}
+
+func (at mark) name() string {
+	name, _ := excelize.CoordinatesToCellName(int(at.column), int(at.row)) // They come from a name.
+	return name
 }
 
 // gives reports whether a cell's formula has this value, if that can be known.
@@ -139,8 +187,7 @@ func (c *calculator) gives(at mark, value float64) (agrees, known bool) {
 			c.left = 0
 		}
 	}()
-	name, _ := excelize.CoordinatesToCellName(int(at.column), int(at.row)) // They come from a name.
-	result, err := c.book.CalcCellValue(c.sheet, name, excelize.Options{RawCellValue: true})
+	result, err := c.book.CalcCellValue(c.sheet, at.name(), excelize.Options{RawCellValue: true})
 	if err != nil {
 		return false, false
 	}

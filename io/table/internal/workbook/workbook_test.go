@@ -204,6 +204,8 @@ func TestFormulas(t *testing.T) {
 		"a true zero":                {`<f>C4-0.25</f><v>0</v></c>`, "", true, "0.25 0;"},
 		"an empty cell's zero":       {`<f>Z9</f><v>0</v></c>`, "", true, "0.25 0;"},
 		"an unknown function":        {`<f>OWN(C4)</f><v>0</v></c>`, "", true, refused},
+		"a zero from an unknown one": {`<f>E4*2</f><v>0</v></c><c r="E4"><f>[1]Other!A1</f><v>0</v></c>`, "", true, refused},
+		"the library's false zero":   {`<f>SUMPRODUCT((C4:C5=0.75)*7)</f><v>0</v></c>`, "", true, refused},
 		"an unknown function, saved": {`<f>OWN(C4)</f><v>0</v></c>`, "", false, "0.25 0;"},
 		"a value that was supplied":  {`<f>C4*2</f><v>0.5</v></c>`, "", true, "0.25 0.5;"},
 		"excelize's nothing":         {`<f>C4*2</f></c>`, ` t="str"`, false, refused},
@@ -221,13 +223,25 @@ func TestFormulas(t *testing.T) {
 	}
 }
 
+func TestAZeroThatCannotBeCalculatedGoesByItsColumn(t *testing.T) {
+	for above, want := range map[string]string{"OWN(C3)": " 0;", "600*2": "cell D5 was never calculated"} {
+		book := sales(t)
+		succeed(t, book.SetCalcProps(&excelize.CalcPropsOptions{FullCalcOnLoad: new(true)}), book.SetCellValue("Sheet1", "D5", 777))
+		content := withSheet(t, packed(t, book), strings.NewReplacer("<v>1200</v>", "<f>"+above+"</f><v>1200</v>", "<v>777</v>", "<f>OWN(C5)</f><v>0</v>").Replace)
+		if got := describe(t, content, ""); !strings.Contains(got, want) {
+			t.Errorf("below %s: got %s, want %s", above, got, want)
+		}
+	}
+}
+
 func TestFormulasThatSumUpTheirColumn(t *testing.T) {
 	for sums, formulas := range map[bool][]string{
 		true: {
 			"SUM(B2:B5)", "=sum($B$2:B$5)", "SUBTOTAL(109,[units])", "AVERAGE(Table1[units])", "B2+B3+B4+B5", "ROUND(AVERAGE(B2:B5), 1)",
 			"_xlfn.STDEV.S(B2:B5)", "SUMPRODUCT(C2:C5,B2:B5)/SUM(C2:C5)", "SUM(B2:B5)/4", "SUM(B7:B9)", "PERCENTILE.INC(B2:B5,0.9)",
+			"MAX(B2:B5)-MIN(B2:B5)", "SKEW(B2:B5)", "LARGE(B2:B5,2)", "SLOPE(B2:B5,A2:A5)", "STDEV(B2:B5)/SQRT(COUNT(B2:B5))", "STDEV(B2:B5)/SQRT(4)",
 		},
-		false: {"B5*1.1", "B4+B5", "MAX(B2:B5)*1.2", "SUM(C6:F6)", "SUM(C2:C5)", "SUM(Other!B2:B5)", "AVERAGE(B5,B7)", "SUM(Table1[[#This Row],[a]:[b]])", "SUM(AB2:AB5)"},
+		false: {"B5*1.1", "B4+B5", "MAX(B2:B5)*1.2", "AVERAGE(B2:B5)-STDEV(B2:B5)", "SUM(C6:F6)", "SUM(C2:C5)", "SUM(Other!B2:B5)", "AVERAGE(B5,B7)", "SUM(Table1[[#This Row],[a]:[b]])", "SUM(AB2:AB5)"},
 	} {
 		for _, formula := range formulas {
 			if _, ok := parseAggregate(formula, 6, 2); ok != sums {
