@@ -1,6 +1,7 @@
 package smps
 
 import (
+	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -15,8 +16,9 @@ type family struct {
 	parameters string
 	valid      func(a, b float64) bool
 	quantile   func(a, b float64) quantile
-	// disputed marks a family whose parameters other programs read otherwise.
-	disputed bool
+	// rival is how other programs read the two, if they differ, and fromRival converts them.
+	rival     string
+	fromRival func(a, b float64) (float64, float64)
 }
 
 const familyNames = "UNIFORM, NORMAL, LOGNORM, GAMMA or BETA"
@@ -44,7 +46,8 @@ var families = map[string]family{
 		quantile: func(scale, shape float64) quantile {
 			return func(u float64) float64 { return scale * portable(distuv.Gamma{Alpha: shape, Beta: 1}.Quantile(u)) }
 		},
-		disputed: true,
+		rival:     "the shape and the scale",
+		fromRival: func(shape, scale float64) (a, b float64) { return scale, shape },
 	},
 	"BETA": {
 		parameters: "the two shapes, from 0.01 to 1e6",
@@ -62,7 +65,11 @@ var lognormal = family{
 		logarithm := normal(mean, variance)
 		return func(u float64) float64 { return portable(math.Exp(logarithm(u))) }
 	},
-	disputed: true,
+	rival: "the mean and the variance of the number itself",
+	fromRival: func(mean, variance float64) (a, b float64) {
+		b = math.Log1p(variance / (mean * mean))
+		return math.Log(mean) - b/2, b
+	},
 }
 
 // isShape bounds a shape to where the quantile's iteration is reliable.
@@ -94,8 +101,12 @@ func (p *stochParser) continuous(name string, a float64, second string) (quantil
 	if !f.valid(a, b) || max(math.Abs(a), math.Abs(b)) > largest {
 		return nil, p.Fault("give "+f.parameters, "%g and %g are not parameters of "+name, a, b)
 	}
-	if f.disputed {
-		p.warnOnce(p.Number, "the parameters of "+name+" are read as %s.\nCheck that they are meant so.", f.parameters)
+	if f.rival != "" {
+		remedy := "Check that they are meant so."
+		if own, other := f.fromRival(a, b); f.valid(own, other) && !math.IsInf(own, 0) {
+			remedy = fmt.Sprintf("If they are %s, write %.6g and %.6g here, and convert any others.", f.rival, own, other)
+		}
+		p.warnOnce(p.Number, "the parameters of "+name+" are read as %s.\n%s", f.parameters, remedy)
 	}
 	return f.quantile(a, b), nil
 }

@@ -3,6 +3,7 @@ package smps
 import (
 	"fmt"
 	"math"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -49,6 +50,28 @@ func TestSamplesHaveTheirDistributionsMoments(t *testing.T) {
 		mean, variance := stat.MeanVariance(draws, nil)
 		if math.Abs(mean-want[0]) > 4*math.Sqrt(want[1]/n) || math.Abs(variance/want[1]-1) > 0.12 {
 			t.Errorf("%s: mean %g and variance %g, want %v", stoch, mean, variance, want)
+		}
+	}
+}
+
+// The rival readings give these a mean of 10 and a variance of 20.
+func TestTheAdvisedParametersGiveWhatWasMeant(t *testing.T) {
+	const n = 4000
+	for family, given := range map[string][2]string{"GAMMA": {"5", "2"}, "LOGNORM": {"10", "20"}} {
+		const stoch = "INDEP %s\nRHS SPRING %s T2 %s\nENDATA"
+		options, said := sample(1, n, 1), ""
+		options.Warn = func(message string) { said += message }
+		valid(t, core, implicit, fmt.Sprintf(stoch, family, given[0], given[1]), options)
+		advice := regexp.MustCompile(`write (\S+) and (\S+) here`).FindStringSubmatch(said)
+		if advice == nil {
+			t.Fatalf("%s: the warning is %q", family, said)
+		}
+		p, draws := valid(t, core, implicit, fmt.Sprintf(stoch, family, advice[1], advice[2]), options), make([]float64, n)
+		for k := range draws {
+			draws[k] = p.Data.Changes(1+k, nil)[0].Value
+		}
+		if mean, variance := stat.MeanVariance(draws, nil); math.Abs(mean-10) > 0.3 || math.Abs(variance-20) > 3 {
+			t.Errorf("%s: mean %g and variance %g", said, mean, variance)
 		}
 	}
 }

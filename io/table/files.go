@@ -54,7 +54,7 @@ func (r *reader) findFiles() ([]listing.File, error) {
 		}
 	}
 	if filepath.Clean(r.src.File) == root && len(text) > 0 && len(text) < len(parts) {
-		r.warn(warning.SkippedFiles, "the folder has Parquet parts, so its text files, such as %s, are left out.\nTo read both, name them with a glob.", fault.Quote(text[0].Path))
+		r.warn(warning.SkippedFiles, "the folder has Parquet parts, so its text files, such as %s, are left out.\nMove them away or, to read every file there, end `scenarios.file` with `/**/*`.", fault.Quote(text[0].Path))
 		parts = slices.DeleteFunc(parts, func(file listing.File) bool { return textName.MatchString(file.Path) })
 	}
 	if len(parts) == 0 {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -61,6 +62,25 @@ func TestFoldersAndGlobs(t *testing.T) {
 		p, warnings, err := readShop(t, table.Source{File: filepath.Join(root, file), Bind: demand}, 1, 2)
 		checkOutline(t, p, err, "root<-1 1 [5], 1<0 0.5 [6], 2<0 0.5 [7]"+warnings)
 	}
+}
+
+func TestRemediesForTextBesideParquet(t *testing.T) {
+	folder := t.TempDir()
+	saveParquet(t, folder, "stage=2/a.parquet", []sale{{1, 0, 6}})
+	save(t, folder, "stage=2/_SUCCESS", "litter")
+	text := save(t, folder, "stage=2/b.csv", "scenario,demand\n2,7\n")
+	_, warnings, err := readShop(t, table.Source{File: folder, Bind: demand}, 1, 2)
+	advice := regexp.MustCompile("Move them away or, .* with `(.*)`").FindStringSubmatch(warnings)
+	if err != nil || advice == nil {
+		t.Fatalf("got %v and %q", err, warnings)
+	}
+	p, warnings, err := readShop(t, table.Source{File: folder + advice[1], Bind: demand}, 1, 2)
+	checkOutline(t, p, err, "root<-1 1 [], 1<0 0.5 [6], 2<0 0.5 [7]"+warnings)
+	if err := os.Remove(text); err != nil {
+		t.Fatal(err)
+	}
+	p, warnings, err = readShop(t, table.Source{File: folder, Bind: demand}, 1, 2)
+	checkOutline(t, p, err, "root<-1 1 [], 1<0 1 [6]"+warnings)
 }
 
 func TestBadFiles(t *testing.T) {

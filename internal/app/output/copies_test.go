@@ -12,6 +12,7 @@ import (
 
 	"github.com/phedge/phedge/internal/app/outdir"
 	"github.com/phedge/phedge/internal/input/cell"
+	"github.com/phedge/phedge/internal/input/parquetfile"
 	"github.com/phedge/phedge/io/results"
 )
 
@@ -40,6 +41,16 @@ func TestCopiesKeepNamesAsTextAndTellOfLongTables(t *testing.T) {
 	if w := r.Summary.Warnings; err == nil || len(w) != 1 || !strings.Contains(w[0].Message, "too long for a sheet, with 30 rows") || len(r.Summary.Tables) != 3 {
 		t.Errorf("the summary has %v and %v", w, r.Summary.Tables)
 	}
+	// Both remedies lead to every row.
+	if w := r.Summary.Warnings; len(w) == 0 || !strings.HasSuffix(w[0].Message, "Read "+outdir.Decisions+", or add csv to `tables`.") {
+		t.Errorf("the warnings are %v", w)
+	}
+	succeed(t, withParquet(filepath.Join(folder, outdir.Decisions), func(f *parquetfile.File) error {
+		if lines := strings.Count(content(t, folder, "decisions.csv"), "\n"); f.Rows != 30 || lines != 31 {
+			t.Errorf("the table has %d rows, and its CSV file %d lines", f.Rows, lines)
+		}
+		return nil
+	}))
 }
 
 func TestCopiesHaveEveryDigitAndShowDoublesAsSuch(t *testing.T) {
