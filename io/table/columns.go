@@ -168,6 +168,9 @@ func (p *part) findColumns(columns []column) error {
 		case len(indices) > 1:
 			input.Cause = fmt.Sprintf("the columns %s and %s could both be %s", fault.Quote(p.names[indices[0]]), fault.Quote(p.names[indices[1]]), fault.Quote(c.name))
 			input.Remedy = "rename or remove one"
+			if p.text != nil || p.sheet != nil {
+				input.Remedy += ", or under a header of two rows call it by both of its headings, as in upper_lower"
+			}
 		case c.remedy == "":
 			continue
 		default:

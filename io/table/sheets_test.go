@@ -80,14 +80,21 @@ func TestTotalsAndStatisticsAreRefused(t *testing.T) {
 	for text, row := range map[string]int{
 		years + "All,435": 6,
 		years + "Total,435 / Average,108.75 / Min,80 / Max,140": 6,
-		years + "Total,400":                                       6,
-		years + "Gesamtergebnis,435":                              6,
-		years + "合計,435":                                          6,
-		years + "Jumla,435":                                       6,
-		years + "Wastani,108.75":                                  6,
-		years + "mean,109":                                        6,
-		years + "std,26.575":                                      6,
-		years + "Median,107.5":                                    6,
+		years + "Total,400":                      6,
+		years + "Gesamtergebnis,435":             6,
+		years + "合計,435":                         6,
+		years + "Jumla,435":                      6,
+		years + "Wastani,108.75":                 6,
+		years + "mean,109":                       6,
+		years + "std,26.575":                     6,
+		years + "Median,107.5":                   6,
+		years + "σ,26.575":                       6,
+		years + "Σ,435":                          6,
+		years + "Range,60":                       6,
+		years + "n,4":                            6,
+		years + "Upana,60=MAX(B2:B5)-MIN(B2:B5)": 6,
+		"scenario,demand / Total,400 / 2026,80 / 2027,120 / 2028,95 / 2029,140":      2,
+		"scenario,demand / 2026,80 / 2028,95 / Average,108.75 / 2027,120 / 2029,140": 4,
 		years + "P90,134":                                         6,
 		years + "Chini,80 / Juu,140":                              6,
 		years + "Takwimu, / Jumla,435":                            7,
@@ -162,9 +169,12 @@ func TestScenariosThatResembleStatisticsAreRead(t *testing.T) {
 		"sector,demand / Total,80 / Total,120 / Total,95",
 		"scenario,demand,price / north,10,0 / south,0,7 / both,10,7",
 		years + "2030,108.75=AVERAGE(B2:B5)",
-		years + "mean,100",
 		years + "stress,168=MAX(B2:B5)*1.2",
 		weather + "mean,100",
+		"scenario,demand / lowest,73 / low,88 / mean,100 / high,112 / highest,127",
+		years + " / stress,200",
+		years + "max drought,200",
+		"scenario,demand / e,7 / s,9 / w,2 / n,3",
 		weather + "total loss,0",
 		weather + "flood,140",
 		priced + "calm,108.75=AVERAGE(B2:B5),2",
@@ -189,9 +199,17 @@ func TestDoubtfulRowsAreReadWithAWarning(t *testing.T) {
 		"scenario,demand / dry,80 / usual,120 / wet,100 / Jumla,300",
 		years + "2030,435",
 		years + "Juu,140",
+		years + "mean,100",
+		years + "Avg last 3 years,118.3",
+		years + "Std. error,13.29",
+		years + "CV,0.244",
+		years + "Total 2026-2029,400",
+		weather + "Total 2026-2029,400",
+		"scenario,demand / Total,400 / dry,80 / usual,120 / wet,95 / storm,140",
+		"scenario,demand / dry,80 / frost,95 / mean,108.75 / storm,140 / wet,120",
 	} {
 		readEither(t, text, func(scenarios int, warnings string, err error) {
-			if err != nil || scenarios != strings.Count(text, " / ") || !strings.Contains(warnings, "read as a scenario, though it holds the") {
+			if err != nil || scenarios != strings.Count(text, " / ") || !strings.Contains(warnings, "read as a scenario, though") {
 				t.Errorf("%s: got %d scenarios, %v and %q", text, scenarios, err, warnings)
 			}
 		})
@@ -246,6 +264,7 @@ func TestHeadersOfSeveralRows(t *testing.T) {
 		{head: "Probability / scenario,units,price", bind: both("units", "price")},
 		{head: "stage,last,one / scenario,units,price", bind: both("units", "price")},
 		{head: "scenario,units,price / c,n/a,n/a", bind: both("units", "price"), refusal: "not a number"},
+		{head: ",demand,price / scenario,north,north", bind: both("north", "north"), refusal: "by both of its headings"},
 		{head: "scenario,demand, / ,low,high", bind: both("demand", "demand"), refusal: "table."},
 	} {
 		for _, path := range bothForms(t, c.head+" / a,80,3 / b,120,5") {
@@ -261,6 +280,11 @@ func TestHeadersOfSeveralRows(t *testing.T) {
 				}
 			})
 		}
+	}
+	// pandas writes the names of its levels, and that of its index, which no config need mention.
+	for _, path := range bothForms(t, "kind,demand,price / region,north,north / year,, / 2026,80,3 / 2027,120,5") {
+		p, _, err := readShop(t, table.Source{File: path, Bind: both("demand north", "price north")}, 1, 2)
+		checkOutline(t, p, err, "root<-1 1 [], 1<0 0.5 [80 3], 2<0 0.5 [120 5]")
 	}
 	for _, path := range bothForms(t, "scenario,demand, / ,2,3 / a,80,3 / b,120,5") {
 		p, _, err := readShop(t, table.Source{File: path, Bind: []table.Binding{{Column: "demand_{stage}", RHS: "need_{stage}"}}}, 1, 2, 3)

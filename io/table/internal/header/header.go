@@ -37,6 +37,7 @@ func (r Row) text(column int) string {
 // rows[best] has the most wanted names. Further rows join it if that gives more.
 func Complete(rows []Row, best int, wanted Wanted) (names []string, last int) {
 	names, last = rows[best].Texts, best
+	top := best
 	most := cell.Matches(names, wanted.Column)
 	for height := 2; height <= MostRows; height++ {
 		for first := max(0, best-height+1); first <= best && first+height <= len(rows); first++ {
@@ -47,13 +48,13 @@ func Complete(rows []Row, best int, wanted Wanted) (names []string, last int) {
 			}
 			joined := join(stack, wanted)
 			if matches := cell.Matches(joined, wanted.Column); matches > most {
-				names, last, most = joined, first+height-1, matches
+				names, top, last, most = joined, first, first+height-1, matches
 			}
 		}
 	}
 	if last+1 < len(rows) {
 		hasAbove := last > 0 && rows[last-1].Number == rows[last].Number-1
-		if next := rows[last+1]; holdsUnits(next, names, wanted) || hasAbove && namesIndex(next, rows[last-1], rows[last]) {
+		if next := rows[last+1]; holdsUnits(next, names, wanted) || hasAbove && namesIndex(next, rows[last-1], rows[last], last > top, wanted) {
 			last++
 		}
 	}
@@ -169,9 +170,19 @@ func holdsUnits(row Row, names []string, wanted Wanted) bool {
 }
 
 // namesIndex tells the row that pandas writes below a header of several: it has
-// nothing but the name of the index, in the first column.
-func namesIndex(row, groups, members Row) bool {
-	return filled(row) == 1 && row.text(0) != "" && !isNumber(row.text(0)) && groups.text(1) != "" && members.text(0) == "" && groups.text(0) == ""
+// nothing but the name of the index, in the first column. Above it stand the names of the levels, if they have any.
+func namesIndex(row, groups, members Row, joined bool, wanted Wanted) bool {
+	if filled(row) != 1 || row.text(0) == "" || isNumber(row.text(0)) || groups.text(1) == "" {
+		return false
+	}
+	if groups.text(0) == "" && members.text(0) == "" {
+		return true
+	}
+	if wanted.Column(groups.text(0)) || wanted.Column(members.text(0)) {
+		return false
+	}
+	stacked := joined || groups.text(1) == groups.text(2) && groups.text(0) != groups.text(1)
+	return stacked && groups.text(0) != "" && members.text(0) != "" && groups.text(0) != members.text(0)
 }
 
 func filled(row Row) (count int) {

@@ -44,7 +44,7 @@ const (
 
 // Find returns the strongest finding, and of those the first.
 func (s *Survey) Find() (found Finding) {
-	for _, f := range slices.Concat(s.byFormula(), s.atHead(), s.inside(), s.atTail()) {
+	for _, f := range slices.Concat(s.byFormula(), s.atHead(), s.inside(), s.atTail(), s.byLabel()) {
 		if f.Verdict > found.Verdict || f.Verdict == found.Verdict && f.At < found.At {
 			found = f
 		}
@@ -59,17 +59,21 @@ func (s *Survey) finding(k int, verdict Verdict, reason string) Finding {
 	return Finding{Verdict: verdict, At: int(s.scenarios[k].at), Reason: reason}
 }
 
+// peersOf returns the scenarios above one or, if those are too few to form a series, the ones below.
+func (s *Survey) peersOf(k int) []scenario {
+	if k < 2 {
+		return s.scenarios[k+1:]
+	}
+	return s.scenarios[:k]
+}
+
 // byFormula passes over a row that is labelled like the others: that is a forecast from them.
 func (s *Survey) byFormula() (found []Finding) {
 	for k, own := range s.scenarios {
 		if own.summed < 2 {
 			continue
 		}
-		peers := s.scenarios[:k]
-		if k < 2 {
-			peers = s.scenarios[k+1:]
-		}
-		if look := s.look(k, peers); look.standing == odd || look.standing != alike && own.summed >= manyTerms {
+		if look := s.look(k, s.peersOf(k)); look.standing == odd || look.standing != alike && own.summed >= manyTerms {
 			found = append(found, s.finding(k, Summary, fmt.Sprintf("its formula sums up %d other rows", own.summed)))
 		}
 	}
@@ -160,6 +164,9 @@ func (s *Survey) atHead() (found []Finding) {
 		l, values := s.look(k, s.scenarios[end:]), s.valuesOf(k)
 		if l.standing == alike {
 			continue
+		}
+		if l.total && l.standing == odd {
+			found = append(found, s.finding(k, Summary, "its label and its place at the top say so"))
 		}
 		if k == 0 || l.means == sum {
 			found = append(found, s.judge(k, l, values, samples, sum))

@@ -52,6 +52,10 @@ func readLabel(text string, above label) label {
 		return label{shape: 1, form: serial}
 	case !math.IsNaN(number):
 		return label{shape: 1, form: fraction}
+	case text == "n" || text == "N":
+		return label{shape: 2, form: serial, means: count}
+	case text == "σ": // In lower case, the sign of a sum is the same.
+		return label{shape: 3, form: free, means: deviation}
 	case len(text) == 1 && unicode.IsLetter(rune(text[0])):
 		return label{shape: 2, form: serial}
 	}
@@ -84,7 +88,7 @@ var (
 	qualifiers = setOf("grand sub general général geral complessivo genel общий")
 	words      = map[statistic]map[string]bool{
 		sum: setOf("all overall result ergebnis alle résultat tous tout todos tutti totali σ ∑ 計 全体"),
-		mean: setOf(`mean average avg mittelwert durchschnitt ø ⌀ moyenne media média promedio gemiddelde medel medelvärde gennemsnit
+		mean: setOf(`mean average avg mittelwert durchschnitt ø ⌀ μ µ moyenne media média promedio gemiddelde medel medelvärde gennemsnit
 			gjennomsnitt keskiarvo średnia průměr átlag ortalama среднее середнє 平均 平均值 平均値 평균 المتوسط`),
 		median:    setOf("median médiane mediana mediaan mediaani медиана 中央値 中位数"),
 		minimum:   setOf("min minimum minimo mínimo lowest smallest минимум 最小 最小值 最小値"),
@@ -92,6 +96,8 @@ var (
 		count:     setOf("count anzahl nombre recuento conteggio aantal количество 計数 计数"),
 		deviation: setOf("std stdev stddev sd deviation standardabweichung écart desviación desvio deviazione 標準偏差 标准差"),
 		variance:  setOf("var variance varianz varianza"),
+		span:      setOf("range spread spannweite étendue rango размах"),
+		unchecked: setOf("cv iqr stderr skew skewness kurtosis schiefe"),
 		quantile:  setOf("percentile quantile quartile perzentil quantil quartil percentil"),
 	}
 	percentile = regexp.MustCompile(`^(p ?\d\d?|q[13]|\d\d? ?%)$`)

@@ -24,10 +24,13 @@ const (
 	maximum
 	quantile
 	count
+	span
+	// unchecked is any statistic that is known by its name alone.
+	unchecked
 )
 
 func (s statistic) String() string {
-	return [...]string{"", "sum", "mean", "standard deviation", "variance", "median", "minimum", "maximum", "percentile", "count"}[s]
+	return [...]string{"", "sum", "mean", "standard deviation", "variance", "median", "minimum", "maximum", "percentile", "count", "range", "statistic"}[s]
 }
 
 // picks reports whether the statistic is often one of the values, or a small whole number. A match then says little.
@@ -59,6 +62,10 @@ func (x sample) of(s statistic) []float64 {
 		return []float64{floats.Min(x)}
 	case maximum:
 		return []float64{floats.Max(x)}
+	case span:
+		return []float64{floats.Max(x) - floats.Min(x)}
+	case unchecked:
+		return nil
 	case quantile:
 		return x.quantiles(0.01, 0.05, 0.1, 0.2, 0.25, 0.5, 0.75, 0.8, 0.9, 0.95, 0.99)
 	}
