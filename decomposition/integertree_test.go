@@ -98,9 +98,15 @@ func TestMixedTreesByEachMethod(t *testing.T) {
 			t.Skip("it is not decomposed with integers")
 		}
 		optimum := p.Model.Sense.Sign() * byPlainBranching(t, p.Extensive())
-		for _, way := range integerWays[1:] {
+		sign := p.Model.Sense.Sign()
+		for _, way := range integerWays {
 			t.Run(way.name, func(t *testing.T) {
-				wantIntegerEnd(t, solveTree(t, p, watched(t, way.settings, optimum)), optimum, false)
+				// Only the default is sure to close the gap over continuous state within its iterations.
+				r := solveTree(t, p, watched(t, way.settings, optimum))
+				wantIntegerEnd(t, r, optimum, way.settings.MaxIterations == 0)
+				if !math.IsInf(optimum, 0) && math.IsInf(min(sign*r.LowerBound, sign*r.UpperBound), -1) {
+					t.Errorf("got %+v, without even the relaxation's bound", r.Summary)
+				}
 			})
 		}
 	})

@@ -8,6 +8,7 @@ import (
 
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/recourse"
+	"github.com/phedge/phedge/internal/tree/reform"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -83,7 +84,7 @@ func (t *trials) allowed() int {
 // weigh finds the weights, and turns to the relaxation if that is a fair guide. Every process solves the same pilots.
 func (t *trials) weigh(ctx context.Context) error {
 	stated, local := t.problem, parallel.NewWorkers(t.workers.Count(), nil)
-	t.problem = recourse.Relaxed(stated)
+	t.problem = reform.Relaxed(stated)
 	weights, err := recourse.Weights(ctx, t.problem, local)
 	if err = parallel.Agree(t.workers, err); err != nil {
 		return err

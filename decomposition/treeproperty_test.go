@@ -117,7 +117,7 @@ func wantAsExtensive(t *testing.T, p *scenario.Problem, s decomposition.Settings
 		}
 	}
 	r := solveTree(t, p, s)
-	if wantOptimum(t, r, whole.Objective); s.Bundles == decomposition.AutomaticBundles && !s.NoCuts && s.Method == decomposition.DefaultMethod && whole.Certified && !r.Certified {
+	if wantOptimum(t, r, whole.Objective); whole.Certified && !r.Certified {
 		t.Errorf("the extensive form is certified, but not %+v", r.Summary)
 	}
 }

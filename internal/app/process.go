@@ -65,7 +65,7 @@ func (p *Process) warn(message string) {
 // refuted tells that the outside solver has given a false answer.
 func (p *Process) refuted(how string) {
 	p.doubted.Do(func() {
-		message := "the outside solver gave a false answer, so the built-in one went on: " + how + "; use the solver auto for this model"
+		message := "the outside solver gave no true answer, so the built-in one went on\nThe fault: " + how + ".\nUse the solver auto for this model."
 		p.warnings = append(p.warnings, results.Warning{Code: string(warning.RefutedSolver), Message: message})
 		p.console.Warn(message)
 	})

@@ -3,7 +3,10 @@ package block
 import (
 	"math"
 
+	"github.com/phedge/phedge/internal/implied"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/model"
+	"github.com/phedge/phedge/scenario"
 )
 
 // Certifier is a block whose bound can be checked by weak duality, with no solver.
@@ -27,52 +30,57 @@ type Certificate struct {
 }
 
 const (
-	// A reduced cost within noise times its terms, or one that leads to no bound, is
-	// followed for noiseReach times the variable's scale. Within lastDigits times its
-	// terms, it is followed for the scale itself.
-	noise, noiseReach, lastDigits = 1e-9, 100, 1e-13
+	// A reduced cost within noise times its terms is the solver's inaccuracy. A repair takes
+	// one that leads to no bound for a move of steep times the variable's scale.
+	noise, steep = 1e-9, 1e9
 	// A repair mends at most mostRepairs terms, since each try reads the whole block.
 	mostRepairs = 20
 )
 
-// compensated is a sum that keeps the rounding errors of its products and additions.
-type compensated struct{ high, low, terms float64 }
-
-func (s *compensated) add(a, b float64) {
-	product := float64(a * b)
-	sum := s.high + product
-	part := sum - s.high
-	s.low += math.FMA(a, b, -product) + (s.high - (sum - part)) + (product - part)
-	s.high, s.terms = sum, s.terms+math.Abs(product)
-}
-
-func (s *compensated) addColumn(factor float64, a *model.Sparse, j int, v []float64) {
+// addColumn adds a factor times column j of a matrix times a vector.
+func addColumn(s *proof.Sum, factor float64, a *model.Sparse, j int, v []float64) {
 	rows, values := a.Column(j)
 	for k, i := range rows {
-		s.add(factor*values[k], v[i])
+		s.AddProduct(factor*values[k], v[i])
 	}
 }
-
-func (s *compensated) value() float64 { return s.high + s.low }
 
 // audit is a certificate's bound, with what it falls short of the value at X.
 type audit struct {
 	// terms is the size of that value's terms.
 	bound, terms float64
+	// open means that some variable gains without limit. The bound then only guides a repair.
+	open bool
 	// loss is by variable and then by row. The reduced costs, and which are noise, are by variable.
 	loss, reduced []float64
 	noisy         []bool
 }
 
 // Certify implements [Certifier]. It reads the block as stated, with all its limits and entries.
-func (m *Model) Certify(c Certificate) float64 { return m.audit(c).bound }
+func (m *Model) Certify(c Certificate) float64 {
+	if a := m.audit(c); !a.open {
+		return a.bound
+	}
+	return math.Inf(-1)
+}
+
+// impliedRoom returns how far the block's own rows let variable j go from x, against a reduced cost.
+func (m *Model) impliedRoom(j int, x, reducedCost float64) float64 {
+	if m.impliedLower == nil {
+		m.impliedLower, m.impliedUpper = implied.New(scenario.Deterministic(m.model), nil).Bounds(math.Inf(1))
+	}
+	if reducedCost < 0 {
+		return max(0, m.impliedUpper[j]-x)
+	}
+	return max(0, x-m.impliedLower[j])
+}
 
 func (m *Model) audit(c Certificate) audit {
 	p, n := m.own, len(c.X)
 	a := audit{loss: make([]float64, n+len(c.Duals)), reduced: make([]float64, n), noisy: make([]bool, n)}
 	activity := m.activities(c.X)
-	var bound compensated
-	bound.add(m.model.Sense.Sign(), m.model.Constant)
+	var bound proof.Sum
+	bound.AddProduct(m.model.Sense.Sign(), m.model.Constant)
 	for i, y := range c.Duals {
 		limit := p.RowLower[i]
 		if y < 0 {
@@ -83,8 +91,8 @@ func (m *Model) audit(c Certificate) audit {
 			continue
 		}
 		slack := activity[i]
-		slack.add(-1, limit)
-		a.loss[n+i] = y * slack.value()
+		slack.AddProduct(-1, limit)
+		a.loss[n+i] = y * slack.Value()
 	}
 	for j, x := range c.X {
 		at, curvature := c.X, 0.0
@@ -93,18 +101,18 @@ func (m *Model) audit(c Certificate) audit {
 		} else if k := p.Q.Find(j, j); k >= 0 {
 			curvature = p.Q.Value[k]
 		}
-		var d compensated
-		d.addColumn(1, &p.Q, j, at)
-		bound.add(d.value(), x-at[j]/2)
-		d.add(1, p.Cost[j])
-		d.addColumn(1, &m.coupling.Sparse, j, c.Price)
-		bound.add(p.Cost[j], x)
+		var d proof.Sum
+		addColumn(&d, 1, &p.Q, j, at)
+		bound.AddProduct(d.Value(), x-at[j]/2)
+		d.AddProduct(1, p.Cost[j])
+		addColumn(&d, 1, &m.coupling.Sparse, j, c.Price)
+		bound.AddProduct(p.Cost[j], x)
 		rows, values := m.coupling.Column(j)
 		for k, i := range rows {
-			bound.add(values[k]*x, c.Price[i])
+			bound.AddProduct(values[k]*x, c.Price[i])
 		}
-		d.addColumn(-1, &p.A, j, c.Duals)
-		a.reduced[j], a.noisy[j] = d.value(), math.Abs(d.value()) <= noise*d.terms
+		addColumn(&d, -1, &p.A, j, c.Duals)
+		a.reduced[j], a.noisy[j] = d.Value(), math.Abs(d.Value()) <= noise*d.Terms
 		slope, room := math.Abs(a.reduced[j]), x-p.Lower[j]
 		if a.reduced[j] < 0 {
 			room = p.Upper[j] - x
@@ -114,31 +122,31 @@ func (m *Model) audit(c Certificate) audit {
 			room = 0
 		case curvature > 0:
 			room = min(room, slope/curvature)
-		case room > 0 && slope <= lastDigits*d.terms:
+		case room > 0 && slope <= proof.Rounding*d.Terms:
 			room = min(room, m.scale(j, c, activity))
-		case room > 0 && a.noisy[j] || math.IsInf(room, 1):
-			if reach := noiseReach * m.scale(j, c, activity); math.IsInf(room, 1) || reach < room {
-				room = reach
+		case room > 0:
+			if room = min(room, m.impliedRoom(j, x, a.reduced[j])); math.IsInf(room, 1) {
+				room, a.open = steep*m.scale(j, c, activity), true
 			}
 		}
 		a.loss[j] = room * (slope - curvature*room/2)
 	}
-	a.terms = bound.terms
+	a.terms = bound.Terms
 	for _, loss := range a.loss {
-		bound.add(-1, loss)
+		bound.AddProduct(-1, loss)
 	}
-	if a.bound = bound.value(); math.IsNaN(a.bound) {
+	if a.bound = bound.Value(); math.IsNaN(a.bound) {
 		a.bound = math.Inf(-1)
 	}
 	return a
 }
 
-func (m *Model) activities(x []float64) []compensated {
-	activity := make([]compensated, m.shape.Duals)
+func (m *Model) activities(x []float64) []proof.Sum {
+	activity := make([]proof.Sum, m.shape.Duals)
 	for j, v := range x {
 		rows, values := m.own.A.Column(j)
 		for k, i := range rows {
-			activity[i].add(values[k], v)
+			activity[i].AddProduct(values[k], v)
 		}
 	}
 	return activity
@@ -156,7 +164,7 @@ func Joins(q *model.Sparse, j int) bool {
 }
 
 // scale is variable j's size, or if larger the least at which it would match the other terms of a row.
-func (m *Model) scale(j int, c Certificate, activity []compensated) float64 {
+func (m *Model) scale(j int, c Certificate, activity []proof.Sum) float64 {
 	least := math.Inf(1)
 	visit := func(a *model.Sparse, terms func(i int32) float64) {
 		rows, values := a.Column(j)
@@ -166,7 +174,7 @@ func (m *Model) scale(j int, c Certificate, activity []compensated) float64 {
 			}
 		}
 	}
-	visit(&m.own.A, func(i int32) float64 { return activity[i].terms })
+	visit(&m.own.A, func(i int32) float64 { return activity[i].Terms })
 	visit(&m.coupling.Sparse, func(i int32) float64 { return c.RowTerms[i] })
 	if math.IsInf(least, 1) {
 		least = 0
@@ -201,7 +209,7 @@ func (m *Model) mend(c Certificate, onlyNoise bool) {
 	}
 	tried := make([]bool, len(best.loss))
 	for range mostRepairs {
-		worst, largest := -1, lastDigits*best.terms
+		worst, largest := -1, proof.Rounding*best.terms
 		for k, loss := range best.loss {
 			if !tried[k] && loss > largest && (!onlyNoise || k < n && best.noisy[k]) {
 				worst, largest = k, loss

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/model"
 )
 
@@ -31,10 +32,6 @@ func (l linear) apply(x, value, terms []float64) {
 	}
 }
 
-// balanced is the share of its terms within which a priced cost counts as zero. The
-// solver does not see the terms, and would follow their rounding error along a ray.
-const balanced = 1e-11
-
 // priced returns the cost of variable j with its usage at the prices.
 func (l linear) priced(j int, cost float64, price []float64) float64 {
 	rows, values := l.Column(j)
@@ -42,10 +39,7 @@ func (l linear) priced(j int, cost float64, price []float64) float64 {
 	for k, i := range rows {
 		cost, terms = cost+values[k]*price[i], terms+math.Abs(values[k]*price[i])
 	}
-	if math.Abs(cost) <= balanced*terms {
-		return 0
-	}
-	return cost
+	return proof.Net(cost, terms)
 }
 
 // worth writes, for each row, the geometric mean of |cost/coefficient| where neither is 0.

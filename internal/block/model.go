@@ -8,6 +8,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 )
@@ -23,10 +24,11 @@ type Model struct {
 	// solved is these two without the omissions, and reduced what presolve leaves of that.
 	solved, reduced program
 	// Each kind of subproblem keeps its own warm start.
-	prox, priced, costless solver.Solver
-	matrix                 *mat.SymDense // that prox was built for
-	stride                 float64       // the length of the last walk
-	activity               []float64     // of the own rows, in overshoot
+	prox, priced, costless     solver.Solver
+	matrix                     *mat.SymDense // that prox was built for
+	stride                     float64       // the length of the last walk
+	impliedLower, impliedUpper []float64     // by the own rows; nil until a proof needs them
+	activity                   []float64     // of the own rows, in overshoot
 }
 
 // program is a form of a block's own program, with its coupling.
@@ -95,7 +97,7 @@ func (m *Model) Violation(x, duals []float64) (worst, saved float64) {
 	linear{p.A}.apply(x, value, terms)
 	for i, v := range value {
 		miss := max(p.RowLower[i]-v, v-p.RowUpper[i])
-		if worst = max(worst, miss/(1+terms[i])); i < len(duals) && miss > lastDigits*terms[i] {
+		if worst = max(worst, miss/(1+terms[i])); i < len(duals) && miss > proof.Rounding*terms[i] {
 			saved += math.Abs(duals[i]) * miss
 		}
 	}

@@ -23,7 +23,7 @@ var layers = [][]string{
 	{"internal/engine"},
 	{"internal/solver"},
 	{"internal/parallel"},
-	{"internal/input/memory"},
+	{"internal/input/memory", "internal/implied"},
 	{"scenario"},
 	{"internal/input", "internal/medoids"},
 	{"model"},

@@ -5,11 +5,13 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/proof"
+	"github.com/phedge/phedge/internal/tree/reform"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 )
 
-// LeastSlack is the violation, relative to 1 + the size of a row's terms, that
+// LeastSlack is the violation, relative to 1 + the size of a row's continuous terms, that
 // is put down to a plan's rounding rather than to the plan.
 const LeastSlack = 1e-7
 
@@ -59,18 +61,17 @@ type Pinned struct {
 	mean *model.Model
 	// plan has an entry for each variable, of which the first stage's count.
 	plan []float64
-	// activity and size are the sum and the absolute sum of the plan's terms in each row.
-	activity, size []float64
+	// activity has the plan's terms in each row.
+	activity []proof.Activity
 }
 
 // Pin fixes the first stage of a problem, with that mean model, at a plan.
 func Pin(p *scenario.Problem, mean *model.Model, plan []float64) *Pinned {
-	f := &Pinned{problem: p, layout: p.Layout(), mean: mean, plan: plan, activity: make([]float64, len(mean.Rows)), size: make([]float64, len(mean.Rows))}
+	f := &Pinned{problem: p, layout: p.Layout(), mean: mean, plan: plan, activity: make([]proof.Activity, len(mean.Rows))}
 	for _, j := range f.layout.Variables[0] {
 		rows, values := mean.Matrix.Column(j)
 		for k, i := range rows {
-			term := values[k] * plan[j]
-			f.activity[i], f.size[i] = f.activity[i]+term, f.size[i]+math.Abs(term)
+			f.activity[i].AddTerm(values[k], plan[j], mean.Variables[j].Integer)
 		}
 	}
 	return f
@@ -80,24 +81,33 @@ func Pin(p *scenario.Problem, mean *model.Model, plan []float64) *Pinned {
 // than the slack, if there is one.
 func (f *Pinned) broken(slack float64) string {
 	for _, j := range f.layout.Variables[0] {
-		if v, x := f.mean.Variables[j], f.plan[j]; max(v.Lower-x, x-v.Upper) > slack*(1+math.Abs(x)) {
+		if v, x := f.mean.Variables[j], f.plan[j]; max(v.Lower-x, x-v.Upper) > slack*(1+proof.TermSize(1, x, v.Integer)) {
 			return "the bounds of " + v.Name
 		} else if v.Integer && x != math.Round(x) {
 			return "the integrality of " + v.Name
 		}
 	}
 	for _, i := range f.layout.Rows[0] {
-		if lower, upper := f.mean.Rows[i].Bounds(); max(lower-f.activity[i], f.activity[i]-upper) > slack*(1+f.size[i]) {
+		if a := &f.activity[i]; a.Outside(f.mean.Rows[i].Bounds()) > slack*(1+a.Size) {
 			return "row " + f.mean.Rows[i].Name
 		}
 	}
 	return ""
 }
 
-// Recourse returns the problem of the later stages. The first stage's own rows
-// and bounds are lifted, and the later rows in which the plan takes part are
+// Recourse returns the problem of the later stages. The first stage's own rows and bounds are lifted, its
+// integer variables are moved to the right-hand sides, and the later rows in which the plan takes part are
 // widened by the slack.
 func (f *Pinned) Recourse(slack float64) *scenario.Problem {
+	integer := func(j int) bool { return f.problem.Stages[j] == 0 && f.problem.Model.Variables[j].Integer }
+	if !slices.ContainsFunc(f.layout.Variables[0], integer) {
+		return f.withSamePlaces(slack)
+	}
+	return reform.WithIntegersMoved(f.withSamePlaces(slack), integer)
+}
+
+// withSamePlaces is Recourse with the integer variables left in the rows, so that the places keep their meaning.
+func (f *Pinned) withSamePlaces(slack float64) *scenario.Problem {
 	p, m := *f.problem, *f.problem.Model
 	m.Variables, m.Rows = slices.Clone(m.Variables), slices.Clone(m.Rows)
 	for _, j := range f.layout.Variables[0] {
@@ -105,8 +115,8 @@ func (f *Pinned) Recourse(slack float64) *scenario.Problem {
 	}
 	shifts := make([]float64, len(m.Rows))
 	for i := range m.Rows {
-		if f.size[i] > 0 && slack > 0 {
-			shifts[i] = widen(&m.Rows[i], slack*(1+f.size[i]))
+		if a := &f.activity[i]; a.Terms > 0 && slack > 0 {
+			shifts[i] = widen(&m.Rows[i], slack*(1+a.Size))
 		}
 	}
 	for _, i := range f.layout.Rows[0] {

@@ -25,16 +25,6 @@ const (
 	negligible = 0.01
 )
 
-// Relaxed returns a problem without integrality.
-func Relaxed(p *scenario.Problem) *scenario.Problem {
-	q, m := *p, *p.Model
-	q.Model, m.Variables = &m, slices.Clone(m.Variables)
-	for j := range m.Variables {
-		m.Variables[j].Integer = false
-	}
-	return &q
-}
-
 // IntegerWeights corrects the [Weights] of a problem's relaxation, and reports whether any was wrong.
 //
 // Behind a big M a number moves the cost in steps, which no derivative shows, and the relaxation hardly
@@ -129,7 +119,7 @@ func (s *swaps) pair(ctx context.Context, p *scenario.Problem, count int) error 
 			plan[j] = math.Round(plan[j])
 		}
 	}
-	pinned := Pin(p, p.Model, plan).Recourse(0)
+	pinned := Pin(p, p.Model, plan).withSamePlaces(0)
 	for k := range pairs {
 		pairs[k].problem = pinned
 	}

@@ -36,7 +36,7 @@ func Weights(ctx context.Context, p *scenario.Problem, workers *parallel.Workers
 	if solved == 0 {
 		return nil, nil
 	}
-	fixed, err := solvePilots(ctx, Pin(p, p.Model, plan).Recourse(0), leaves, workers)
+	fixed, err := solvePilots(ctx, Pin(p, p.Model, plan).withSamePlaces(0), leaves, workers)
 	if err != nil {
 		return nil, err
 	}

@@ -6,6 +6,7 @@ import (
 
 	"github.com/phedge/phedge/internal/solver/activeset"
 	"github.com/phedge/phedge/internal/solver/interior"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
@@ -27,7 +28,8 @@ type builtin struct {
 	kind         Kind
 	accuracy     float64
 	size         int64 // counts the problem's numbers
-	crowded      bool  // the active-set method has met too many free directions
+	proves       bool
+	crowded      bool // the active-set method has met too many free directions
 	answer       qp.Solution
 	interiorWork int64
 	// inner is kept for its analysis. Its work is counted again after a reset, so
@@ -45,7 +47,7 @@ func newBuiltin(p *qp.Problem, kind Kind, accuracy float64) *builtin {
 }
 
 func (s *builtin) Clone() Solver {
-	return &builtin{Method: s.Method.Clone(), kind: s.kind, accuracy: s.accuracy, size: s.size}
+	return &builtin{Method: s.Method.Clone(), kind: s.kind, accuracy: s.accuracy, size: s.size, proves: s.proves}
 }
 
 func (s *builtin) Work() int64 { return s.Method.Work() + s.interiorWork }
@@ -55,7 +57,7 @@ func (s *builtin) Solve(ctx context.Context) *qp.Solution { return s.SolveWithin
 // SolveWithin limits the active-set method only: the other cannot go on later.
 func (s *builtin) SolveWithin(ctx context.Context, work int64) *qp.Solution {
 	if s.kind == InteriorPoint || s.crowded && s.Curved() {
-		if answer := s.solveInterior(ctx); !gaveUp(ctx, answer) {
+		if answer := s.solveInterior(ctx, s.crowded); !gaveUp(ctx, answer) {
 			return answer
 		}
 		return s.Method.SolveWithin(ctx, work)
@@ -64,7 +66,7 @@ func (s *builtin) SolveWithin(ctx context.Context, work int64) *qp.Solution {
 		return answer
 	}
 	s.crowded = s.kind == Auto && s.Superbasics() > s.MaxSuperbasics
-	return s.solveInterior(ctx)
+	return s.solveInterior(ctx, true)
 }
 
 func (s *builtin) Reset() {
@@ -73,8 +75,9 @@ func (s *builtin) Reset() {
 }
 
 // solveInterior runs the interior-point method. An answer that does not hold up,
-// or an end that the context did not ask for, has the status Failed.
-func (s *builtin) solveInterior(ctx context.Context) *qp.Solution {
+// or an end that the context did not ask for, has the status Failed. So has an optimum
+// with a weak proof, unless this method is the last to try.
+func (s *builtin) solveInterior(ctx context.Context, last bool) *qp.Solution {
 	p, constant := s.Problem()
 	s.loadInterior(p)
 	a, before := &s.answer, s.inner.Work()
@@ -83,10 +86,18 @@ func (s *builtin) solveInterior(ctx context.Context) *qp.Solution {
 	if cancelled := a.Status == qp.Stopped && ctx.Err() != nil; !cancelled && qp.Check(p, a, max(acceptable, 10*s.accuracy)) != nil {
 		a.Status = qp.Failed
 	}
-	a.Objective += constant
-	if a.Bound = math.Inf(-1); a.Status == qp.Optimal {
+	a.Bound = math.Inf(-1)
+	switch {
+	case a.Status == qp.Optimal && s.proves:
+		if a.Bound = proof.Bound(p, a); a.Objective-a.Bound > acceptable*math.Abs(a.Objective+constant) && !last {
+			a.Status = qp.Failed
+		}
+	case a.Status == qp.Optimal:
 		a.Bound = a.Objective - qp.Slackness(p, a)
+	case !proof.NoOptimum(p, a) && a.Status != qp.Stopped:
+		a.Status = qp.Failed
 	}
+	a.Objective, a.Bound = a.Objective+constant, a.Bound+constant
 	return a
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/solver/interior"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
@@ -44,7 +45,7 @@ func abandoned() *qp.Solution { return &qp.Solution{Status: qp.Stopped, Bound: m
 func (l *Large) Simplex(ctx context.Context, accuracy float64, work int64) *qp.Solution {
 	answer, err := using(ctx, &l.simplex, func(method Solver, _ grace.Relay) (Solver, *qp.Solution) {
 		if method == nil {
-			method = New(l.problem, ActiveSet)
+			method = Proving(l.problem, ActiveSet)
 		}
 		method.SetAccuracy(accuracy)
 		return method, method.SolveWithin(ctx, work)
@@ -77,6 +78,7 @@ func (l *Large) Analyse(ctx context.Context, limits interior.Limits) (interior.E
 }
 
 // Interior solves by the interior-point method. The observer runs on the caller's goroutine.
+// An answer that there is no optimum has the status Failed, unless it proves that.
 func (l *Large) Interior(ctx context.Context, settings interior.Settings) *qp.Solution {
 	answer, err := using(ctx, &l.interior, func(method *interior.Solver, relay grace.Relay) (*interior.Solver, qp.Solution) {
 		relayed := settings
@@ -88,7 +90,11 @@ func (l *Large) Interior(ctx context.Context, settings interior.Settings) *qp.So
 			}
 		}
 		method = l.orNew(method)
-		return method, method.Solve(ctx, relayed)
+		answer := method.Solve(ctx, relayed)
+		if (answer.Status == qp.Infeasible || answer.Status == qp.Unbounded) && !proof.NoOptimum(l.problem, &answer) {
+			answer.Status = qp.Failed
+		}
+		return method, answer
 	})
 	if err != nil {
 		return abandoned()

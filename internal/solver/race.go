@@ -49,9 +49,9 @@ func (s *builtin) race(ctx context.Context, share float64) (*qp.Solution, Kind) 
 	switch {
 	case ctx.Err() != nil:
 	case answer.Status == qp.Failed && s.Superbasics() <= s.MaxSuperbasics:
-		return s.solveInterior(ctx), Auto
+		return s.solveInterior(ctx, true), Auto
 	case answer.Status == qp.Stopped, answer.Status == qp.Failed:
-		if answer = s.solveInterior(ctx); !gaveUp(ctx, answer) {
+		if answer = s.solveInterior(ctx, answer.Status == qp.Failed); !gaveUp(ctx, answer) {
 			return answer, InteriorPoint
 		}
 		answer = s.Method.Solve(ctx)

@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
@@ -76,6 +77,15 @@ func KindOf(solver int) Kind {
 
 // New returns a solver for p, which it does not change.
 func New(p *qp.Problem, kind Kind) Solver { return newBuiltin(p, kind, subproblemAccuracy) }
+
+// Proving is New for a caller that acts on the bounds with no audit to follow. An optimum's Bound is proved
+// from its multipliers, by package proof, and may be −Inf. Otherwise it is an estimate.
+func Proving(p *qp.Problem, kind Kind) Solver {
+	s := newBuiltin(p, kind, subproblemAccuracy)
+	s.proves = true
+	s.Prove(0, proof.Doubled)
+	return s
+}
 
 // Once solves p from a cold start. The tolerance is for the interior-point
 // method; 0 asks for that of a subproblem.

@@ -8,8 +8,10 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/input/memory"
+	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/tree/reform"
+	"github.com/phedge/phedge/scenario"
 	"github.com/phedge/phedge/splitting"
 )
 
@@ -76,9 +78,14 @@ const (
 func (s *solve) newEscalation(view *reform.View) escalation {
 	p := view.Problem
 	return escalation{
-		allowed: s.Escalate && s.workers.Size() == 1 && solverMemory*memory.Estimate(p, memory.SolveExtensive, 1) <= s.Memory,
+		allowed: s.Escalate && fitsWhole(p, s.workers, s.Memory),
 		size:    memory.ExtensiveNumbers(p),
 	}
+}
+
+// fitsWhole reports whether this process can solve a problem's extensive form.
+func fitsWhole(p *scenario.Problem, workers *parallel.Workers, available memory.Bytes) bool {
+	return workers.Size() == 1 && solverMemory*memory.Estimate(p, memory.SolveExtensive, 1) <= available
 }
 
 // favoursWhole reports whether the scenarios are so hard for the simplex method that

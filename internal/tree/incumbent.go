@@ -107,7 +107,7 @@ func (j *IntegerJob) judge(o *Outcome) {
 	case o.Status != splitting.Optimal:
 	case math.IsInf(o.Upper, 1):
 		o.Status, o.Reason = splitting.NumericalError, "with whole numbers the plan lies outside a row or bound"+scalingHint
-	case o.Width() > blur:
+	default:
 		o.Status, o.Reason = splitting.NumericalError, "with whole numbers the plan is further from the bound than the tolerance"+scalingHint
 	}
 }

@@ -50,18 +50,31 @@ func (j *IntegerJob) Solve(ctx context.Context, program *external.Program, check
 	o, err := s.attempt(ctx, from)
 	if err == nil && s.refutation != "" {
 		s.program, s.proof, s.inherited = nil, engine.BySearch, s.inherited.withoutPrograms()
-		from = Incumbent{Outcome: o.Outcome, Plan: o.Plan}
-		from.Lower, from.Status, from.Reason = math.Inf(-1), splitting.Running, ""
-		if j.Checkpoints != nil {
-			j.Checkpoints = engine.Afresh(j.Checkpoints)
+		o, err = s.startOver(ctx, o)
+	}
+	if err == nil && o.Status == splitting.NumericalError && fitsWhole(j.Stated.Problem, j.Workers, j.Memory) {
+		// The last resort is the built-in search of the extensive form, which has no cuts of a master to round.
+		s.program, s.proof = nil, engine.BySearch
+		s.search = func(ctx context.Context, job *IntegerJob, from Incumbent) (Incumbent, error) {
+			return job.SearchWhole(ctx, from)
 		}
-		j.Earlier = o.Iterations
-		o, err = s.attempt(ctx, from)
+		o, err = s.startOver(ctx, o)
 	}
 	if err != nil {
 		return o, err
 	}
 	return s.conclude(o)
+}
+
+// startOver searches again, and keeps nothing of an outcome but its plan.
+func (s *integerSolve) startOver(ctx context.Context, o Outcome) (Outcome, error) {
+	from := Incumbent{Outcome: o.Outcome, Plan: o.Plan}
+	from.Lower, from.Status, from.Reason = math.Inf(-1), splitting.Running, ""
+	if s.Checkpoints != nil {
+		s.Checkpoints = engine.Afresh(s.Checkpoints)
+	}
+	s.Earlier = o.Iterations
+	return s.attempt(ctx, from)
 }
 
 // attempt searches until the end, or until the program is refuted.

@@ -18,6 +18,7 @@ type record struct {
 	// costs is the size of a typical cost term.
 	costs   float64
 	auditor *certificate.Auditor
+	among   parallel.Communicator
 	sign    float64
 	// plan costs Upper. While that is infinite, it is the last one refused.
 	plan  *parallel.Table
@@ -30,13 +31,14 @@ type record struct {
 	restored  bool
 }
 
-// savedShare is the part of the tolerance that a plan's violations may be worth.
-const savedShare = 1e-3
+// savedShare is the part of the tolerance that a plan's violations may be worth, or noiseShare if
+// they are rounding. Multipliers may fall short of their claim by repairShare before they are repaired.
+const savedShare, noiseShare, repairShare = 1e-3, 0.5, 0.01
 
 func newRecord(stated *reform.View, workers *parallel.Workers, t engine.Tolerances) *record {
 	return &record{
 		Bounds: engine.NoBounds(), tolerances: t, costs: 1, inherited: nothingInherited(),
-		auditor: certificate.NewAuditor(stated.Problem, stated.Layout, workers), sign: stated.Problem.Model.Sense.Sign(),
+		among: workers, auditor: certificate.NewAuditor(stated.Problem, stated.Layout, workers), sign: stated.Problem.Model.Sense.Sign(),
 	}
 }
 
@@ -52,8 +54,35 @@ func (r *record) certified() bool {
 	return r.Closed(r.tolerances.Relative, r.tolerances.AbsoluteFor(r.costs))
 }
 
-// done also holds where rounding alone keeps the bounds apart.
-func (r *record) done() bool { return r.certified() || r.Width() <= r.audit.Noise }
+// done also holds where rounding alone keeps the bounds apart, so that more work is of no use.
+func (r *record) done() bool { return r.certified() || r.Width() <= r.audit.Noise/leastNoise }
+
+// The audit's noise is a generous estimate. Bounds can come leastNoise times closer.
+const leastNoise = 100
+
+// dusts are the shares of the largest multiplier under which others are taken for zero, in turn, if that proves more.
+var dusts = [...]float64{1e-15, 1e-12, 1e-9}
+
+// repair returns multipliers that prove more of a claimed bound than the audited ones, or else those, with their audit.
+func (r *record) repair(x *parallel.Table, y *certificate.Multipliers, audit certificate.Audit, claimed float64) (*certificate.Multipliers, certificate.Audit, error) {
+	for _, dust := range dusts {
+		if !(claimed > r.Lower && claimed-audit.Bound > max(repairShare*r.allowed(claimed), (r.sign*audit.Objective-claimed)/2)) {
+			break
+		}
+		swept, err := y.Swept(dust, r.among)
+		if err != nil {
+			return y, audit, err
+		}
+		other, err := r.auditor.Audit(x, swept)
+		if err != nil {
+			return y, audit, err
+		}
+		if other.Bound > audit.Bound {
+			y, audit = swept, other
+		}
+	}
+	return y, audit, nil
+}
 
 // submit audits a view's plan, and its multipliers with the bound that they are claimed
 // to prove. Either may be nil. It reports whether the plan is sound.
@@ -65,6 +94,9 @@ func (r *record) submit(view *reform.View, x *parallel.Table, y *certificate.Mul
 		return false, err
 	}
 	audit, err := r.auditor.Audit(cmp.Or(x, r.plan), cmp.Or(y, r.proof))
+	if err == nil && y != nil {
+		y, audit, err = r.repair(cmp.Or(x, r.plan), y, audit, claimed)
+	}
 	if err != nil {
 		return false, err
 	}
@@ -72,7 +104,9 @@ func (r *record) submit(view *reform.View, x *parallel.Table, y *certificate.Mul
 		r.proof = y
 	}
 	// A plan below a proven bound owes that to its violations too.
-	slack := func(cost, noise float64) float64 { return max(savedShare*r.allowed(cost), noise) }
+	slack := func(cost, noise float64) float64 {
+		return max(savedShare*r.allowed(cost), min(noise, noiseShare*r.allowed(cost)))
+	}
 	if r.Lower-r.Upper > slack(r.Upper, r.audit.Noise) {
 		r.Upper = math.Inf(1)
 	}

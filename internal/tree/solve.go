@@ -73,6 +73,9 @@ func (s *solve) run(ctx context.Context, checkpoints engine.Checkpoints) (Outcom
 	resuming := checkpoints != nil && checkpoints.Resuming()
 	if s.Scheme != nil {
 		end, err = s.decompose(ctx, checkpoints)
+		if err == nil && s.unproven(end) && fitsWhole(s.stated.Problem, s.workers, s.Memory) {
+			end, err = s.rescue(ctx, end)
+		}
 	} else if _, _, err = s.resumable(nil, checkpoints); err == nil {
 		end, err = s.solveExtensive(ctx)
 	}
@@ -84,6 +87,28 @@ func (s *solve) run(ctx context.Context, checkpoints engine.Checkpoints) (Outcom
 		return Outcome{}, err
 	}
 	return s.outcome(end), nil
+}
+
+// unproven reports whether a run has ended by itself with no proof.
+func (s *solve) unproven(end engine.Outcome) bool {
+	switch r := s.record; end.Status {
+	case splitting.Infeasible:
+		return !math.IsInf(r.Upper, 1)
+	case splitting.Unbounded:
+		return !math.IsInf(r.Lower, -1)
+	default:
+		return !engine.StoppedEarly(end.Status) && !r.certified()
+	}
+}
+
+// rescue is the last resort of a decomposition that has found no proof: it solves the extensive form.
+func (s *solve) rescue(ctx context.Context, end engine.Outcome) (engine.Outcome, error) {
+	s.Observer = nil
+	whole, err := s.solveExtensive(ctx)
+	if end.Bounds = whole.Bounds; whole.Status != splitting.NumericalError {
+		end.Status, end.Reason, end.By = whole.Status, whole.Reason, engine.Whole
+	}
+	return end, err
 }
 
 // ended reports whether a run's end is final. A restated problem that has no optimum is
@@ -147,9 +172,9 @@ func (s *solve) outcome(end engine.Outcome) Outcome {
 	o.Bounds, o.Certified = r.Bounds, r.certified()
 	o.Plan, o.Audit, o.Multipliers = r.plan, r.audit, cmp.Or(r.proof, r.prices)
 	switch {
-	case r.done():
+	case o.Certified:
 		o.Status, o.Reason = splitting.Optimal, ""
-	case o.Status == splitting.Optimal && math.IsInf(r.Upper, 1):
+	case r.done() || o.Status == splitting.Optimal && (math.IsInf(r.Upper, 1) || !math.IsInf(r.Lower, -1)):
 		o.Status, o.Reason = splitting.NumericalError, r.refusal()
 	case o.Status != splitting.Optimal:
 		o.Inherited = r.inherited.raise(&o.Bounds)

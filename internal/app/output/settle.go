@@ -9,6 +9,7 @@ import (
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/tree/certificate"
 	"github.com/phedge/phedge/scenario"
+	"github.com/phedge/phedge/splitting"
 )
 
 // SettledTree is [Tree] for a problem that may have late costs. A solver meets the rows
@@ -53,6 +54,9 @@ func moveBounds(s *decomposition.Summary, sign, allowed float64) {
 	s.Gap = engine.Bounds{Lower: sign * *other, Upper: sign * *own}.Gap()
 	if s.UpperBound-s.LowerBound > allowed {
 		s.Certified, s.FinishedBy = false, decomposition.NoTechnique
+		if s.Status == splitting.Optimal && !math.IsInf(*other, 0) {
+			s.Status, s.Reason = splitting.NumericalError, "rounding errors in the late costs keep the bounds further apart than the tolerance; choose a wider one"
+		}
 	}
 }
 

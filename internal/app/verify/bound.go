@@ -1,6 +1,10 @@
 package verify
 
-import "math"
+import (
+	"math"
+
+	"github.com/phedge/phedge/internal/implied"
+)
 
 // certificate is all that a bound is computed from.
 type certificate struct {
@@ -11,6 +15,10 @@ type certificate struct {
 	// points says where the joined quadratic terms are linearised. Where it is nil
 	// or has no entry, that is at the plan.
 	points *byNode
+	// assumes means that the bound may rest on what older versions assumed.
+	assumes bool
+	// lower and upper, unless they are nil, have the bounds that the rows imply.
+	lower, upper []float64
 }
 
 // prices are as in the table: in the model's sense, given that the node is reached.
@@ -38,6 +46,8 @@ type bound struct {
 	// misprice is the largest price of a sign that its row rules out, by its value over the row's terms.
 	misprice      worst
 	dualViolation float64
+	// ceiling is the value without the gains towards bounds that are far or absent.
+	ceiling float64
 }
 
 // lagrangian is the walk that finds the reduced costs and adds up a bound.
@@ -45,7 +55,9 @@ type lagrangian struct {
 	*form
 	proof certificate
 	bound
-	total sum
+	// total lacks farGains, those towards bounds that are far or absent.
+	total    sum
+	farGains float64
 	// reduced is complete for a node's variables, but for their own cost, once its descendants are done.
 	reduced []sum
 	// point is where the node in hand linearises.
@@ -58,7 +70,19 @@ func newLagrangian(f *form, proof certificate) *lagrangian {
 	return &lagrangian{form: f, proof: proof, reduced: make([]sum, len(f.x)), point: make([]float64, len(f.x))}
 }
 
+// prove returns what a certificate proves. Where variables would gain much on the way to bounds that are
+// far or absent, it takes those that the rows imply for the plans which could undercut the rest of the bound.
 func prove(f *form, proof certificate) bound {
+	b := proveWithin(f, proof)
+	if b.value == b.ceiling || !finite(b.ceiling) {
+		return b
+	}
+	ranges := implied.RangesOf(f.Problem.Problem, f.Tree.Leaf(0), f.Tree.Nodes())
+	proof.lower, proof.upper = implied.New(f.Problem.Problem, ranges).Bounds(b.ceiling)
+	return proveWithin(f, proof)
+}
+
+func proveWithin(f *form, proof certificate) bound {
 	l := newLagrangian(f, proof)
 	l.total.addProduct(1-f.Risk.Weight, proof.mean)
 	if f.Risk.Weight > 0 {
@@ -69,7 +93,8 @@ func prove(f *form, proof certificate) bound {
 		l.chargeRow(site{inExpectation, i, true}, proof.prices.expected[k], 1, mean.activity, mean.lower, mean.upper)
 	}
 	f.walk(proof.x, l.enter, l.leave)
-	l.value = l.total.value()
+	l.ceiling = l.total.value()
+	l.value = l.ceiling - l.farGains
 	return l.bound
 }
 
@@ -133,18 +158,18 @@ func selected(y, lower, upper float64) float64 {
 
 // chargeRow takes a row's term off the bound, and returns its multiplier: zero if
 // the price selects a limit that the row lacks.
-func (l *lagrangian) chargeRow(s site, price, factor float64, activity sum, lower, upper float64) float64 {
+func (l *lagrangian) chargeRow(s site, price, factor float64, activity activity, lower, upper float64) float64 {
 	y := l.sign * price * factor
 	limit := selected(y, lower, upper)
 	if !finite(limit) {
 		l.dualViolation = max(l.dualViolation, math.Abs(price)/(1+math.Abs(price)))
-		l.misprice.offer(s, math.Abs(y)*(1+activity.size), price, limit)
+		l.misprice.offer(s, math.Abs(y)*(1+activity.left), price, limit)
 		return 0
 	}
 	l.charge(s, y*activity.less(limit), activity.value(), limit)
 	l.doubt += shortSum * math.Abs(y) * activity.size
-	if activity.outside(lower, upper) > shortSum*activity.size {
-		l.violate(s, y, activity.value(), lower, upper)
+	if activity.outside(lower, upper) > shortSum*activity.left {
+		l.violate(s, y, activity.sum, lower, upper)
 	}
 	return y
 }
@@ -155,10 +180,13 @@ func (l *lagrangian) charge(s site, amount, value, limit float64) {
 }
 
 // violate adds what it would cost, at the price y, to move a value back within its limits.
-func (l *lagrangian) violate(s site, y, value, lower, upper float64) {
-	limit := max(lower, min(upper, value))
-	l.worth += y * (limit - value)
-	l.dearest.offer(s, y*(limit-value), value, limit)
+func (l *lagrangian) violate(s site, y float64, value sum, lower, upper float64) {
+	limit := upper
+	if value.less(lower) < 0 {
+		limit = lower
+	}
+	l.worth -= y * value.less(limit)
+	l.dearest.offer(s, -y*value.less(limit), value.value(), limit)
 }
 
 // pull takes y times a row off its variables' reduced costs.
@@ -214,33 +242,32 @@ func (l *lagrangian) chargeVariable(s site, reduced sum, q float64) {
 	limit, slope := selected(d, v.Lower, v.Upper), math.Abs(d)
 	// The variable moves against d, by a distance that is negative if it lies beyond that limit.
 	distance := math.Copysign(1, d) * (x - limit)
-	curve := q * l.square[s.index]
-	if curve > 0 {
+	// The table's prices were divided by a probability, which must not tip a case over.
+	share, curve, scale := slope/reduced.size-shortSum, q*l.square[s.index], l.proof.scale[s.index]
+	if !finite(limit) && curve <= 0 {
+		l.dualViolation = max(l.dualViolation, slope/(q+reduced.size))
+	}
+	switch {
+	case curve > 0:
 		distance = min(distance, slope/curve)
-	} else {
-		distance = l.reach(s.index, reduced, distance)
-		if !finite(limit) {
-			l.dualViolation = max(l.dualViolation, slope/(q+reduced.size))
+	case share <= roundOff:
+		distance = min(distance, scale)
+	case l.proof.assumes && (share <= noise || !finite(limit)):
+		distance = min(distance, farReach*scale)
+	case distance > farSizes*math.Abs(x):
+		if l.proof.lower != nil {
+			distance = min(distance, max(0, math.Copysign(1, d)*(x-selected(d, l.proof.lower[s.index], l.proof.upper[s.index]))))
 		}
+		l.farGains += distance * slope
+		l.loss.offer(s, distance*slope, x, limit)
+		if finite(distance) {
+			l.doubt += shortSum * reduced.size * distance
+		}
+		distance = 0
 	}
 	l.charge(s, distance*(slope-max(0, curve)*distance/2), x, limit)
 	l.doubt += shortSum * reduced.size * math.Abs(distance)
 	if x < v.Lower || x > v.Upper {
-		l.violate(s, d, x, v.Lower, v.Upper)
+		l.violate(s, d, sum{high: x}, v.Lower, v.Upper)
 	}
-}
-
-// reach returns how far a linear variable is taken to move, given the distance to its
-// bound. Taken at its word, the least error in a price would prove nothing where
-// that bound is absent or far.
-func (l *lagrangian) reach(variable int, reduced sum, distance float64) float64 {
-	// The table's prices were divided by a probability, which must not tip a case over.
-	share, scale := math.Abs(reduced.value())/reduced.size-shortSum, l.proof.scale[variable]
-	switch {
-	case share <= roundOff:
-		return min(distance, scale)
-	case share <= noise || math.IsInf(distance, 1):
-		return min(distance, farReach*scale)
-	}
-	return distance
 }

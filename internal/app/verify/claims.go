@@ -67,7 +67,10 @@ func (c *checker) checkPlan(p *plan) {
 	c.checkFigure(claimCVaR, s.CVaR, c.Risk != scenario.Risk{}, p.cvar, max(p.size, p.tailSize))
 	c.checkFirstStage(p)
 
-	if s.MaxViolation == nil || !(math.Abs(*s.MaxViolation-violation) <= sameFigure+sameRatio*violation) {
+	says := func(v float64) bool {
+		return s.MaxViolation != nil && math.Abs(*s.MaxViolation-v) <= sameFigure+sameRatio*v
+	}
+	if !says(violation) && (s.Proof != nil || !says(p.olderViolation)) {
 		c.fail(claimViolation, "the summary says %s, but it is %.3g%s", stated(s.MaxViolation), violation, c.explain(p.violation))
 	}
 	if w := p.fraction; w.amount > 0 {
@@ -175,6 +178,8 @@ func (c *checker) checkVerdict(p *plan) {
 	switch {
 	case s.Certified && width > c.allowed(objective):
 		c.fail(claimCertified, "the gap of %.3g is over the tolerance of %g", gap, c.tolerances.Relative)
+	case s.Status == splitting.Optimal && s.Proof != nil && width > c.allowed(objective):
+		c.fail(claimStatus, "the summary says optimal, but the gap of %.3g is over the tolerance of %g", gap, c.tolerances.Relative)
 	case s.Status != splitting.Optimal && s.Reduction != nil && s.Reduction.FullObjective == nil && c.Tree.Stages() == 2:
 		// A closed gap earns no certificate until the plan has passed the scenarios left out.
 	case c.inherited():
@@ -199,15 +204,12 @@ func (c *checker) checkBound(p *plan, b bound) {
 	switch {
 	case c.Model.Integers() > 0:
 		if c.report.Bound = nil; !(finite(b.value) && p.objective-b.value <= matters+rounding) {
-			c.unproven(outdir.Prices, "with the integer variables fixed, these prices prove only %s", c.shortfall(b))
+			c.unproven(outdir.Prices, "with the integer variables fixed, these prices prove %s", c.shortfall(b))
 		}
 	case side.value != nil && !(finite(b.value) && c.inSense(*side.value) <= b.value+rounding):
-		c.unproven(side.claim, "the summary says %s, but these prices prove only %s", stated(side.value), c.shortfall(b))
+		c.unproven(side.claim, "the summary says %s, but these prices prove %s", stated(side.value), c.shortfall(b))
 	case s.Status == splitting.Optimal && !s.Certified && !(finite(b.value) && p.objective-b.value <= c.allowed(p.objective)+rounding):
-		c.unproven(claimStatus, "the summary says optimal, but these prices prove only %s", c.shortfall(b))
-	}
-	if b.dualViolation > violationLimit {
-		c.note("The dual violation is more than rounding, so the bound assumes that no variable without a limit moves over %d times its size.", farReach)
+		c.unproven(claimStatus, "the summary says optimal, but these prices prove %s", c.shortfall(b))
 	}
 	if s.Certified && b.misprice.amount > matters {
 		c.unproven(outdir.Prices, "%s has the price %.12g, whose sign that row rules out", c.describe(b.misprice.site), b.misprice.value)
@@ -216,10 +218,12 @@ func (c *checker) checkBound(p *plan, b bound) {
 
 // shortfall says what the prices prove, and where they lose most.
 func (c *checker) shortfall(b bound) string {
-	text, w := fmt.Sprintf("%.12g", c.inSense(b.value)), b.loss
+	text, w := fmt.Sprintf("only %.12g", c.inSense(b.value)), b.loss
 	switch {
+	case math.IsInf(w.amount, 1) && !w.row:
+		return fmt.Sprintf("nothing: at these prices %s would gain without limit", c.describe(w.site))
 	case !finite(b.value):
-		return "a bound that overflows"
+		return "only a bound that overflows"
 	case w.amount == 0:
 		return text
 	case w.row:

@@ -125,14 +125,32 @@ func (f *form) walk(decisions *byNode, enter, leave func(stage, node int)) {
 	visit(0, 0)
 }
 
+// activity is a row's left side.
+type activity struct {
+	sum
+	// left is the size of the terms that are left once the integer variables are put in, and moved to the
+	// right-hand side. It sets the row's tolerance, so that a big M does not.
+	left float64
+}
+
+func (a *activity) addTerm(coefficient, x float64, integer bool) {
+	a.addProduct(coefficient, x)
+	switch size := math.Abs(coefficient * x); {
+	case !integer:
+		a.left += size
+	case coefficient != math.Trunc(coefficient):
+		a.left += decimalError * size
+	}
+}
+
 // activity returns a row's left side at the node in hand.
-func (f *form) activity(row int) (s sum) {
+func (f *form) activity(row int) (a activity) {
 	for _, t := range f.terms[row] {
 		if x := f.x[t.variable]; x != 0 {
-			s.addProduct(t.value, x)
+			a.addTerm(t.value, x, f.variables[t.variable].Integer)
 		}
 	}
-	return s
+	return a
 }
 
 // byNode has a number for each node and each of its stage's members: variables or rows.

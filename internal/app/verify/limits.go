@@ -4,11 +4,15 @@ package verify
 const (
 	// violationLimit is the relative violation of a row or bound past which a plan proves nothing.
 	violationLimit = 1e-6
-	// A reduced cost within noise of its terms is the solver's inaccuracy, and one
-	// within roundOff of them that of double precision.
-	noise, roundOff = 1e-9, 1e-13
-	// farReach is how many times its scale a variable is taken to move where no bound stops it.
-	farReach = 100
+	// decimalError is what an integer variable's term counts for in that, if its coefficient has decimals.
+	decimalError = 2e-10
+	// A reduced cost within roundOff of its terms is the error of double precision.
+	roundOff = 1e-13
+	// A bound is far from farSizes times the variable's value on.
+	farSizes = 1000
+	// Versions up to 0.2.0 took a variable to move at most farReach times its scale, if it
+	// has no bound or its reduced cost is within noise of its terms.
+	farReach, noise = 100, 1e-9
 	// widestGap keeps the gap finite beside a plan that costs nothing.
 	widestGap = 1e10
 	// negligible is the share of the objective that a plan within violationLimit may

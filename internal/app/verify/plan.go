@@ -15,6 +15,8 @@ type plan struct {
 	// size is that of the objective's terms, and tailSize that of the CVaR's.
 	size, tailSize float64
 	violation      worst
+	// olderViolation is relative to all of a row's terms, as versions up to 0.2.0 gave it.
+	olderViolation float64
 	// fraction is the furthest that an integer variable lies from a whole number.
 	fraction worst
 	expected []expectation
@@ -24,7 +26,7 @@ type plan struct {
 
 // expectation is the mean of both sides of a row.
 type expectation struct {
-	activity     sum
+	activity     activity
 	lower, upper float64
 }
 
@@ -65,7 +67,9 @@ func (e *evaluation) enter(stage, node int) {
 	for _, j := range e.layout.Variables[stage] {
 		v, x := &e.variables[j], e.form.x[j]
 		e.scale[j] = max(e.scale[j], math.Abs(x))
-		e.test(site{node: node, index: j}, sum{high: x, size: math.Abs(x)}, v.Lower, v.Upper)
+		var alone activity
+		alone.addTerm(1, x, v.Integer)
+		e.test(site{node: node, index: j}, alone, v.Lower, v.Upper)
 		if whole := math.Round(x); v.Integer && x != whole {
 			e.violation.offer(site{node: node, index: j}, math.Abs(x-whole), x, whole)
 			e.fraction.offer(site{node: node, index: j}, math.Abs(x-whole), x, whole)
@@ -94,7 +98,7 @@ func (e *evaluation) enter(stage, node int) {
 }
 
 // measure returns a row's activity, and notes the sizes of its coefficients.
-func (e *evaluation) measure(row int) sum {
+func (e *evaluation) measure(row int) activity {
 	sizes := e.termSize[row]
 	for k, t := range e.terms[row] {
 		if size := math.Abs(t.value); size > sizes[k] {
@@ -104,13 +108,14 @@ func (e *evaluation) measure(row int) sum {
 	return e.activity(row)
 }
 
-func (e *evaluation) test(s site, value sum, lower, upper float64) {
+func (e *evaluation) test(s site, value activity, lower, upper float64) {
 	if excess := value.outside(lower, upper); excess != 0 {
 		limit := upper
 		if value.less(lower) < 0 {
 			limit = lower
 		}
-		e.violation.offer(s, excess/(1+value.size), value.value(), limit)
+		e.violation.offer(s, excess/(1+value.left), value.value(), limit)
+		e.olderViolation = max(e.olderViolation, excess/(1+value.size))
 	}
 }
 
@@ -124,7 +129,7 @@ func (e *evaluation) endScenario(leaf int, cost sum) {
 		activity, mean := e.measure(i), &e.expected[k].activity
 		size := mean.size + probability*activity.size
 		mean.addProduct(probability, activity.value())
-		mean.size = size
+		mean.size, mean.left = size, mean.left+probability*activity.left
 		e.rhs[k].addProduct(probability, e.rows[i].RHS)
 	}
 }

@@ -74,8 +74,8 @@ func TestAnyPricesGiveATrueBound(t *testing.T) {
 				r.prices[k].Price += size * random.NormFloat64()
 			}
 			optimum := *r.summary.Objective
-			if bound := *r.check(t).Bound; r.problem.Model.Sense.Sign()*(bound-optimum) > 1e-8*(1+math.Abs(optimum)) {
-				t.Errorf("prices off by %g prove %v, beyond the optimum %v", size, bound, optimum)
+			if bound := r.check(t).Bound; bound != nil && r.problem.Model.Sense.Sign()*(*bound-optimum) > 1e-8*(1+math.Abs(optimum)) {
+				t.Errorf("prices off by %g prove %v, beyond the optimum %v", size, *bound, optimum)
 			}
 		}
 	})

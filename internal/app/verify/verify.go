@@ -106,11 +106,7 @@ func (c *checker) run(p Problem) (err error) {
 	if err != nil {
 		return err
 	}
-	proof := certificate{plan: plan, prices: prices, tail: tail, points: points}
-	if c.Risk.Weight > 0 && tail == nil {
-		proof.tail = bestTail(c.form, proof)
-	}
-	c.checkBound(plan, prove(c.form, proof))
+	c.checkBound(plan, c.boundOf(certificate{plan: plan, prices: prices, tail: tail, points: points}))
 	if c.summary.EVPI != nil || c.summary.VSS != nil {
 		c.note("EVPI and VSS rest on further solves, and are not checked.")
 	}

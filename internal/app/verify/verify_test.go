@@ -106,17 +106,22 @@ func TestHugePricesThatCancelProveNothing(t *testing.T) {
 }
 
 func TestReachOfAVariableThatNoBoundStops(t *testing.T) {
-	// The scale of x is 2, and its reduced cost is 1 less the price, of terms of about 2.
+	// The scale of x is 2, and its reduced cost is 1 less the price, of terms of about 2. The objective does not limit it.
 	for _, c := range []struct {
-		bounds        string
+		row, bounds   string
 		excess, reach float64
 	}{
-		{"x >= 0", 1e-3, 200}, {"x <= 1e6", 1e-3, 1e6 - 2}, {"x <= 1e6", 1e-10, 200}, {"x <= 12", 1e-10, 10}, {"x >= 0", 1e-13, 2},
+		{"", "x >= 0", 1e-3, math.Inf(1)}, {"", "x >= 0", 1e-10, math.Inf(1)}, {"", "x >= 0", 1e-13, 2},
+		{"", "x <= 1e6", 1e-3, 1e6 - 2}, {"", "x <= 1e6", 1e-10, 1e6 - 2}, {"", "x <= 12", 1e-10, 10},
+		{" room: x + y <= 5000\n", "x >= 0", 1e-3, 4998},
 	} {
-		r := solved(t, scenario.Deterministic(parse(t, "min\n x\nst\n need: x >= 2\nbounds\n "+c.bounds+"\nend\n")))
+		r := solved(t, scenario.Deterministic(parse(t, "min\n x - y\nst\n need: x - y >= 2\n"+c.row+"bounds\n "+c.bounds+"\nend\n")))
 		r.prices[0].Price = 1 + c.excess
-		report := r.check(t)
-		if reach := (2 - *report.Bound) / c.excess; math.Abs(reach-c.reach) > 0.01*c.reach {
+		report, reach := r.check(t), math.Inf(1)
+		if report.Bound != nil {
+			reach = (2 - *report.Bound) / c.excess
+		}
+		if reach != c.reach && !(math.Abs(reach/c.reach-1) <= 0.01) {
 			t.Errorf("%+v: the reach is %v", c, reach)
 		}
 		if (*report.DualViolation > 0) != (c.bounds == "x >= 0") {
@@ -225,5 +230,20 @@ func TestDamagedTablesAreBadInput(t *testing.T) {
 			t.Fatalf("damaged at %d: %+v, %v", at, report, err)
 		}
 		sound[at] ^= 0x55
+	}
+}
+
+// The results are those of a model whose margin is zero. With any margin beyond rounding, their prices prove nothing of the kind.
+func TestNoMarginHidesBehindAnAbsentBound(t *testing.T) {
+	trade := func(price, market string) *scenario.Problem {
+		return scenario.Deterministic(parse(t, "min\n cost: stay + buy - "+price+" sell\nst\n have: sell - buy = 0\n need: stay >= 1\n"+market+"end\n"))
+	}
+	for _, market := range []string{" market: sell <= 1e12\n", " market: sell - 2 buy + room <= 0\n"} {
+		r := solved(t, trade("1", market))
+		r.passes(t)
+		for _, price := range []string{"1.0003", "1.00000001"} {
+			r.problem.Problem = trade(price, market)
+			r.fails(t, "these prices prove")
+		}
 	}
 }

@@ -20,8 +20,6 @@ type multipliers struct {
 type auditor struct {
 	// audited means that neither the centre nor the incumbent has changed since the last audit.
 	audited bool
-	// strict means that an audit has reopened the gap, so that each new bound must pass one.
-	strict bool
 }
 
 // plan returns the sheet that a result would hold.
@@ -65,13 +63,21 @@ func (e *bounder) certify(y multipliers, repair bool) (float64, error) {
 	return e.Constant + bound - sumError*size, err
 }
 
+// prove returns how much of a claimed bound multipliers prove. It repairs them if they fall short.
+func (e *bounder) prove(y multipliers, claimed float64) (float64, error) {
+	bound, err := e.certify(y, false)
+	if _, t := e.plan(); err == nil && claimed-bound > savedShare*e.allowed(t) {
+		bound, err = e.certify(y, true)
+	}
+	return min(claimed, bound), err
+}
+
 // audit lowers the bound to what the centre proves, and drops a plan that owes its
 // cost to missing the rows at the centre's prices.
 func (e *bounder) audit() error {
 	if e.opaque || e.audited || math.IsInf(e.Lower, -1) {
 		return nil
 	}
-	wasClosed := e.closed()
 	if !math.IsInf(e.Upper, 1) {
 		sheet, t := e.plan()
 		own, err := e.ownMisses(sheet, e.centre.duals)
@@ -82,15 +88,11 @@ func (e *bounder) audit() error {
 			e.Upper, e.preferIterate = math.Inf(1), false
 		}
 	}
-	bound, err := e.certify(e.centre, false)
-	if _, t := e.plan(); err == nil && e.Lower-bound > savedShare*e.allowed(t) {
-		bound, err = e.certify(e.centre, true)
-	}
+	bound, err := e.prove(e.centre, e.Lower)
 	if err != nil {
 		return err
 	}
-	e.Lower, e.audited = min(e.Lower, bound), true
-	e.strict = e.strict || wasClosed && !e.closed()
+	e.Lower, e.audited = bound, true
 	return nil
 }
 
@@ -102,14 +104,13 @@ func (e *bounder) auditIfClosed() error {
 	return e.audit()
 }
 
-// raise makes multipliers the centre, if their bound is the best so far.
+// raise makes multipliers the centre, if the bound that they prove is the best so far.
 func (e *bounder) raise(y multipliers, bound float64) (bool, error) {
-	if e.strict && bound > e.Lower {
-		proved, err := e.certify(y, true)
-		if err != nil {
+	if !e.opaque && bound > e.Lower {
+		var err error
+		if bound, err = e.prove(y, bound); err != nil {
 			return false, err
 		}
-		bound = min(bound, proved)
 	}
 	if !e.Raise(bound) {
 		return false, nil

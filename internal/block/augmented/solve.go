@@ -39,6 +39,9 @@ func Solve(ctx context.Context, p Problem, s Settings, workers *parallel.Workers
 		return nil, err
 	}
 	r.Bounds, r.Certified = e.Bounds, e.closed()
+	if r.Status == splitting.Optimal && !r.Certified && !math.IsInf(r.Width(), 1) {
+		r.Status, r.Reason = splitting.NumericalError, "rounding errors keep the bounds further apart than the tolerance; choose a wider one"
+	}
 	if !e.started || e.firstCost == 0 {
 		return r, nil
 	}

@@ -11,6 +11,7 @@ import (
 	"github.com/phedge/phedge/internal/engine/dantzigwolfe"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/mip/program"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
@@ -210,6 +211,7 @@ func (c *columns) evaluate(ctx context.Context, weight float64, prices []float64
 	if bound -= sumError * terms; weight > 0 && bound > c.best {
 		c.best, c.centre, c.minima = bound, prices, slices.Clone(o.bound)
 		c.search.Raise(c.search.constant + c.roundUp(bound))
+		debug.In(ctx).CheckBound("column generation", c.search.Lower)
 	}
 	return useful, nil
 }

@@ -8,7 +8,9 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/mip"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 )
@@ -75,10 +77,6 @@ func (p *pricer) usage(x []float64) []float64 {
 	return usage
 }
 
-// balanced is the share of its terms within which a priced cost counts as zero. The solver
-// does not see the terms, and would follow their rounding error along a ray.
-const balanced = 1e-11
-
 // cost returns that of variable j, times a weight, with its usage at the master's prices.
 func (p *pricer) cost(j int, weight float64, prices []float64) float64 {
 	cost := weight * p.own.Cost[j]
@@ -88,10 +86,7 @@ func (p *pricer) cost(j int, weight float64, prices []float64) float64 {
 		term := values[k] * prices[p.rows[i]]
 		cost, terms = cost+term, terms+math.Abs(term)
 	}
-	if math.Abs(cost) <= balanced*terms {
-		return 0
-	}
-	return cost
+	return proof.Net(cost, terms)
 }
 
 // offers has what the blocks answer to some prices, in one vector that the processes add up.
@@ -127,7 +122,11 @@ func (c *columns) price(ctx context.Context, weight float64, prices []float64) e
 			with.SetCost(j, p.cost(j, weight, prices))
 		}
 		before := with.Work()
-		r := with.Search(ctx, mip.Settings{Work: c.pricingWork + pricingPerNumber*int64(p.own.Numbers())})
+		settings := mip.Settings{Work: c.pricingWork + pricingPerNumber*int64(p.own.Numbers())}
+		if known := debug.In(ctx); known != nil {
+			settings.Debug = known.As(p.of(known.X))
+		}
+		r := with.Search(ctx, settings)
 		if r.Err != nil {
 			return fmt.Errorf("the solver %s failed on %s: %w", s.Program, p.Name, r.Err)
 		}

@@ -14,6 +14,7 @@ import (
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/input/memory"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/mip"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
@@ -75,7 +76,7 @@ func Search(ctx context.Context, m *model.Model, settings Settings, from State) 
 	p := qp.FromModel(m)
 	r, _ := mip.Once(ctx, p, mip.Integers(m), s.Program, mip.Settings{
 		RelativeGap: s.Relative, AbsoluteGap: s.Absolute, Offset: s.constant, Memory: int64(min(treeShare*float64(s.Memory), math.MaxInt64/2)),
-		Work: s.Work, Start: slices.Clone(from.X), Observer: s.observe,
+		Work: s.Work, Start: slices.Clone(from.X), Observer: s.observe, Debug: debug.In(ctx),
 	})
 	switch {
 	case r.Err != nil:

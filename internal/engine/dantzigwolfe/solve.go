@@ -45,7 +45,7 @@ const (
 	zeroPrice = 2e-9
 	// A group's weights that miss 1 by more than lostWeight show a solve gone wrong.
 	lostWeight = 1e-3
-	// rayTolerance is the share of its terms by which a ray may miss a row, and must gain.
+	// rayTolerance is the share of its terms that a ray must gain.
 	rayTolerance = 1e-9
 	// Stating a column is counted as columnWork, and entryWork for each entry.
 	columnWork, entryWork = 100, 20
@@ -210,7 +210,7 @@ func (m *Master) unbounded(s *qp.Solution) bool {
 	}
 	usage, terms := m.combine(weight)
 	for i, r := range m.rows {
-		if r.RHS = 0; r.Excess(usage[i]) > rayTolerance*terms[i]+cancelled*largest*m.scale[i] {
+		if r.RHS = 0; r.Excess(usage[i]) > cancelled*terms[i] {
 			return false
 		}
 	}

@@ -43,9 +43,8 @@ func (m *Method) SolveBelow(ctx context.Context, cutoff float64, work int64) *qp
 	}
 	m.report(status)
 	if status == qp.Stopped {
-		m.answer.Bound = m.watch.bound
-		for i := 0; i < m.rows && m.watch.bound >= cutoff; i++ {
-			m.answer.RowDual[i] = -m.reduced[m.n+i] / m.scale[m.n+i]
+		if m.answer.Bound = m.watch.bound; m.watch.bound >= cutoff {
+			m.reportProof()
 		}
 	}
 	return &m.answer
@@ -61,7 +60,7 @@ func (m *Method) passesCutoff() bool {
 	if objective < w.trigger && (m.run.round == 0 || w.objective < w.trigger) {
 		return false
 	}
-	if w.bound = m.lagrangianBound(); w.bound >= w.cutoff {
+	if w.bound = m.provenBound(); w.bound >= w.cutoff {
 		return true
 	}
 	w.on = w.trigger == w.cutoff
@@ -75,28 +74,5 @@ func (m *Method) linearObjective() float64 {
 		sum += c * x[j]
 	}
 	m.work += int64(m.n)
-	return sum
-}
-
-// lagrangianBound returns the least of Σ reduced_j·x_j within the true bounds. The
-// rows' right-hand sides are zero, so that is a lower bound at any prices. A wrong
-// sign within the tolerance is charged as in an optimal answer.
-func (m *Method) lagrangianBound() float64 {
-	sum := 0.0
-	for j, d := range m.reduced[:len(m.state)] {
-		if d == 0 {
-			continue
-		}
-		bound := m.lower[j]
-		if d < 0 {
-			bound = m.upper[j]
-		}
-		if math.Abs(d) <= m.run.dualTolerance && math.Abs(bound) >= huge {
-			sum += d*m.x[j] - math.Abs(d)*max(1, math.Abs(m.x[j]))
-		} else {
-			sum += d * bound
-		}
-	}
-	m.work += int64(2 * len(m.state))
 	return sum
 }

@@ -181,7 +181,7 @@ func (m *Method) judgeInfeasible(i int32) outcome {
 	if m.x[p] > m.up[p] {
 		sign = -1
 	}
-	proved, noise := m.certifyInfeasible(sign)
+	proved, noise := m.certifyInfeasible(p, sign)
 	if proved {
 		m.current.values = false
 		return infeasible

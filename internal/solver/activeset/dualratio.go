@@ -110,7 +110,7 @@ var direction = [8]float64{atLower: 1, atUpper: -1}
 func (m *Method) collectBreakpoints(sign, tolerance float64) []breakpoint {
 	points, count := lu.Sized(m.breakpoints, len(m.tableau)), 0
 	m.breakpoints = points
-	states, reduced := m.state, m.reduced
+	states, reduced, small := m.state, m.reduced, m.run.smallPivot
 	for _, e := range m.tableau {
 		way := direction[states[e.variable]&7]
 		if way == 0 {
@@ -118,7 +118,7 @@ func (m *Method) collectBreakpoints(sign, tolerance float64) []breakpoint {
 		}
 		rate := way * sign * e.value
 		points[count] = breakpoint{e.variable, rate, way * reduced[e.variable]}
-		count += oneIf(rate > smallPivot)
+		count += oneIf(rate > small)
 	}
 	limit, all := math.Inf(1), points[:count]
 	count = 0

@@ -120,7 +120,7 @@ func (s *steering) try(ctx context.Context, m *Method) bool {
 	case qp.Optimal:
 		s.learn(m)
 	case qp.Infeasible:
-		s.exclude(&m.answer, m.run.margin)
+		s.exclude(&m.answer)
 	case qp.Unbounded, qp.Stopped, qp.Failed:
 		return false
 	}
@@ -160,8 +160,8 @@ func (s *steering) learn(m *Method) {
 }
 
 // exclude takes the cut from a trial's Farkas certificate.
-func (s *steering) exclude(answer *qp.Solution, margin float64) {
-	cut := qp.Row{Lower: math.Inf(-1), Upper: -overcut * margin}
+func (s *steering) exclude(answer *qp.Solution) {
+	cut := qp.Row{Lower: math.Inf(-1), Upper: -overcut * answer.Margin}
 	for t, l := range s.links {
 		z := answer.ReducedCost[l.column]
 		cut.Index, cut.Value = append(cut.Index, int32(t)), append(cut.Value, z)

@@ -82,6 +82,7 @@ func (m *Method) Estimate(ctx context.Context, cutoff float64, pivots int) (esti
 		m.solveValues()
 	}
 	m.run.iterations, m.run.limit, m.run.cold, m.run.round = 0, math.MaxInt, false, 0
+	m.run.smallPivot = smallPivot
 	m.watch = watch{on: true, cutoff: cutoff, trigger: cutoff, lastPivot: pivots}
 	result := m.dualPivots(ctx, true)
 	m.watch.on = false
@@ -90,7 +91,7 @@ func (m *Method) Estimate(ctx context.Context, cutoff float64, pivots int) (esti
 	}
 	if estimate = m.watch.objective; estimate >= cutoff && c.factor {
 		if m.setGradient(); m.solvePrices() {
-			return estimate, m.lagrangianBound()
+			return estimate, m.provenBound()
 		}
 	}
 	return estimate, none

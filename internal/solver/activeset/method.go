@@ -48,6 +48,7 @@ type Method struct {
 	watch   watch
 	mark    *mark
 	scratch
+	proving
 	answer qp.Solution
 	random uint64
 	work   int64
@@ -103,6 +104,7 @@ func (m *Method) Clone() *Method {
 	return &Method{
 		MaxSuperbasics: m.MaxSuperbasics,
 		strictness:     m.strictness,
+		proving:        proving{proves: m.proves, offset: m.offset, precision: m.precision},
 		data:           m.clone(),
 		state:          slices.Clone(m.state),
 		x:              slices.Clone(m.x),

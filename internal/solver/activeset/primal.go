@@ -81,6 +81,9 @@ func (m *Method) primalStep(q int32) (stepKind, outcome) {
 	if q < 0 {
 		return m.faceStep(false)
 	}
+	if m.isSuspect(q) {
+		m.suspect[q] = false
+	}
 	m.solveColumn(q)
 	sign, to, bound := 1.0, atUpper, m.up[q]
 	if m.reduced[q] > 0 {
@@ -197,7 +200,7 @@ func (m *Method) resetDevex() {
 
 func (m *Method) scoreColumn(j int32) {
 	score := 0.0
-	if g := gain(m.state[j], m.reduced[j]); g > m.run.dualTolerance && (m.state[j] != between || !m.face.holds(j)) {
+	if g := gain(m.state[j], m.reduced[j]); (g > m.run.dualTolerance || g > 0 && m.isSuspect(j)) && (m.state[j] != between || !m.face.holds(j)) {
 		g /= m.run.costUnit
 		if score = g * g; len(m.devex) > 0 {
 			score /= m.devex[j]
@@ -210,7 +213,7 @@ func (m *Method) scoreColumns() {
 	m.candidates.reset(len(m.state))
 	d, tolerance := m.reduced[:len(m.state)], m.run.dualTolerance
 	for j, s := range m.state {
-		if gain(s, d[j]) > tolerance {
+		if gain(s, d[j]) > tolerance || m.isSuspect(int32(j)) {
 			m.scoreColumn(int32(j))
 		}
 	}

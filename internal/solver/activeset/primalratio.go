@@ -28,7 +28,7 @@ func (m *Method) primalRatio(sign, limit float64) blocker {
 		if rate < 0 {
 			to, room, rate = atUpper, m.up[j]-m.x[j], -rate
 		}
-		if room >= reach*rate || rate <= smallPivot {
+		if room >= reach*rate || rate <= m.run.smallPivot {
 			continue
 		}
 		// The allowance shrinks for one that has used it, but never vanishes,

@@ -73,27 +73,35 @@ func (m *Method) scaleLoose(rows []qp.Row) {
 	if len(m.loose) == 0 {
 		return
 	}
-	type tally struct{ sum, count, top int }
+	type tally struct{ sum, count, top, bottom int }
 	tallies, place := make([]tally, len(m.loose)), lu.Zeros(m.list, m.n)
 	m.list = place
 	for t, j := range m.loose {
 		place[j] = int32(t + 1)
-		tallies[t].top = math.MinInt32
+		tallies[t].top, tallies[t].bottom = math.MinInt32, math.MaxInt32
 	}
-	for _, r := range rows {
-		largest := 0.0
-		for k, j := range r.Index {
-			if v := math.Abs(r.Value[k]) * m.scale[j]; v > largest && place[j] == 0 {
-				largest = v
+	// each visits the exponent of the scale at which an entry of a loose column would match its row.
+	each := func(visit func(t *tally, e int)) {
+		for _, r := range rows {
+			largest := 0.0
+			for k, j := range r.Index {
+				if v := math.Abs(r.Value[k]) * m.scale[j]; v > largest && place[j] == 0 {
+					largest = v
+				}
+			}
+			for k, j := range r.Index {
+				if place[j] > 0 && largest > 0 && r.Value[k] != 0 {
+					visit(&tallies[place[j]-1], exponent(largest/r.Value[k]))
+				}
 			}
 		}
-		for k, j := range r.Index {
-			if place[j] > 0 && largest > 0 && r.Value[k] != 0 {
-				t, e := &tallies[place[j]-1], exponent(largest/r.Value[k])
-				*t = tally{t.sum + e, t.count + 1, max(t.top, e)}
-			}
-		}
 	}
+	each(func(t *tally, e int) { t.bottom = min(t.bottom, e) })
+	each(func(t *tally, e int) {
+		if e-t.bottom < leftOverBits {
+			t.sum, t.count, t.top = t.sum+e, t.count+1, max(t.top, e)
+		}
+	})
 	scales := make([]float64, len(tallies))
 	var costs sizes
 	for j, c := range m.cost {

@@ -5,6 +5,10 @@ import (
 	"slices"
 )
 
+// An entry that is leftOverBits binary digits smaller than others of its column, and of its row, is what
+// rounding has left of a zero. It stays in the matrix, but has no say in the scales.
+const leftOverBits = 44
+
 // exponent returns ⌊log₂|x|⌋ for a normal number.
 func exponent(x float64) int { return int(math.Float64bits(x)>>52&0x7ff) - 1023 }
 
@@ -54,8 +58,9 @@ func (d *data) balance() []float64 {
 	a := &d.a.byColumn
 	logs := make([]float32, len(a.Value))
 	column, row, count := make([]float64, d.n), make([]float64, d.rows), make([]float64, d.rows)
+	counts := d.significant()
 	for k, v := range a.Value {
-		if v != 0 {
+		if counts[k] {
 			logs[k] = float32(math.Log2(math.Abs(v)))
 			count[a.Index[k]]++
 		}
@@ -64,7 +69,7 @@ func (d *data) balance() []float64 {
 		clear(row)
 		for j, c := range column {
 			for k := a.Start[j]; k < a.Start[j+1]; k++ {
-				if i := a.Index[k]; a.Value[k] != 0 {
+				if i := a.Index[k]; counts[k] {
 					row[i] += (float64(logs[k]) + c) / count[i]
 				}
 			}
@@ -73,7 +78,7 @@ func (d *data) balance() []float64 {
 		for j, old := range column {
 			sum, entries := 0.0, 0.0
 			for k := a.Start[j]; k < a.Start[j+1]; k++ {
-				if a.Value[k] != 0 {
+				if counts[k] {
 					sum += row[a.Index[k]] - float64(logs[k])
 					entries++
 				}
@@ -86,6 +91,23 @@ func (d *data) balance() []float64 {
 		}
 	}
 	return column
+}
+
+// significant marks the entries that are neither zero nor left over.
+func (d *data) significant() []bool {
+	a := &d.a.byColumn
+	marks, rows := make([]bool, len(a.Value)), make([]float64, d.rows)
+	for k, i := range a.Index {
+		rows[i] = max(rows[i], math.Abs(a.Value[k]))
+	}
+	for j := range int32(d.n) {
+		index, value := a.Line(j)
+		column := largest(value)
+		for k, i := range index {
+			marks[int(a.Start[j])+k] = math.Abs(value[k])*(1<<leftOverBits) > min(column, rows[i])
+		}
+	}
+	return marks
 }
 
 // smallUnit returns the median size of the scaled bounds if that is below 1.

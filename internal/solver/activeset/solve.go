@@ -14,7 +14,7 @@ const (
 	dualTolerance = 2e-10
 	// rounding is the relative error expected of a computed sum.
 	rounding = 4e-14
-	// smallPivot is the size under which an element of the tableau is ignored.
+	// smallPivot is the size under which an element of the tableau is ignored at first.
 	smallPivot = 1e-9
 	// huge is the size from which a bound is no place to start from.
 	huge = 1e8
@@ -38,8 +38,9 @@ type run struct {
 	slack                          float64
 	primalTolerance, dualTolerance float64
 	excused                        float64 // a violation that was proved to be rounding error
+	smallPivot                     float64
+	sharpenings                    int
 	ledger                         ledger
-	margin                         float64 // of the certificate of infeasibility
 
 	// These stay valid as long as the prices do.
 	costs                          sizes
@@ -113,6 +114,7 @@ func (m *Method) SolveWithin(ctx context.Context, work int64) *qp.Solution {
 func (m *Method) iterate(ctx context.Context, pivots int) qp.Status {
 	r, c := &m.run, &m.current
 	r.limit, r.slack, r.excused, r.dualTolerance = r.iterations+pivots, 1, 0, r.dualBase
+	r.smallPivot, r.sharpenings = smallPivot, 0
 	m.work += 100
 	for r.round = 0; r.round < maxRounds; r.round++ {
 		if r.round >= strictRounds && r.round%2 == 0 && r.slack < 200 {
@@ -150,6 +152,12 @@ func (m *Method) iterate(ctx context.Context, pivots int) qp.Status {
 		case !m.optimal():
 			result = m.primal(ctx)
 		case m.rowsHold() || m.refine():
+			if m.proves && !m.proveOptimum() {
+				result = m.primal(ctx)
+				m.suspect = m.suspect[:0]
+				r.round-- // The tolerances are not to blame.
+				break
+			}
 			if r.round >= strictRounds && !m.confirmOptimum() {
 				return qp.Failed
 			}

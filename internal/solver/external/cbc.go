@@ -57,9 +57,10 @@ func (cbc) arguments(j *job) (arguments []string, err error) {
 }
 
 var (
-	cbcProgress = regexp.MustCompile(`^Cbc0010I After (\d+) nodes, (\d+) on tree, (\S+) best solution, best possible (\S+)`)
-	cbcPartial  = regexp.MustCompile(`^Cbc0005I Partial search - best objective \S+ \(best possible (\S+)\)`)
-	cbcNodes    = regexp.MustCompile(`^Enumerated nodes: +(\d+)`)
+	cbcProgress  = regexp.MustCompile(`^Cbc0010I After (\d+) nodes, (\d+) on tree, (\S+) best solution, best possible (\S+)`)
+	cbcPartial   = regexp.MustCompile(`^Cbc0005I Partial search - best objective \S+ \(best possible (\S+)\)`)
+	cbcBreakdown = regexp.MustCompile(`Assertion .* failed`)
+	cbcNodes     = regexp.MustCompile(`^Enumerated nodes: +(\d+)`)
 )
 
 func (cbc) hear(j *job, line string) {
@@ -83,6 +84,8 @@ func (cbc) hear(j *job, line string) {
 		p.Nodes, _ = strconv.ParseInt(m[1], 10, 64)
 	} else if strings.HasPrefix(line, cbcAtGap) {
 		j.atGap = true
+	} else if cbcBreakdown.MatchString(line) {
+		j.brokeDown = true
 	}
 }
 

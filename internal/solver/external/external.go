@@ -63,6 +63,8 @@ type job struct {
 	result   mip.Result
 	// atGap means that it has said that it stopped at the gap asked for.
 	atGap bool
+	// brokeDown means that it has said that the numbers defeated it.
+	brokeDown bool
 }
 
 func (j *job) file(name string) string { return filepath.Join(j.folder, name) }
@@ -94,7 +96,7 @@ func (p *Program) String() string { return p.dialect.name() }
 func (p *Program) IsCbc() bool { return p.dialect == cbc{} }
 
 // Search runs the program on one thread. The context's deadline is its time limit.
-// When Search returns, no process or file of it is left.
+// The status is Failed if it breaks down on the numbers. When Search returns, no process or file of it is left.
 func (p *Program) Search(ctx context.Context, problem *qp.Problem, integer []bool, s mip.Settings) (_ mip.Result, err error) {
 	j := &job{problem: problem, settings: s, progress: mip.Progress{Incumbent: math.Inf(1), Bound: math.Inf(-1)}}
 	j.result.Status, j.result.Limit = qp.Stopped, mip.Cancelled
@@ -117,6 +119,9 @@ func (p *Program) Search(ctx context.Context, problem *qp.Problem, integer []boo
 		if failure = p.dialect.answer(j); failure != nil {
 			failure = fmt.Errorf("its answer cannot be read: %w", failure)
 		}
+	}
+	if failure != nil && j.brokeDown {
+		return mip.Result{Solution: qp.Solution{Status: qp.Failed}}, nil
 	}
 	if failure != nil && ctx.Err() == nil {
 		return j.result, fmt.Errorf("%w%s", failure, last)

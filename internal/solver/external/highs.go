@@ -53,12 +53,14 @@ func (highs) arguments(j *job) ([]string, error) {
 }
 
 var (
-	highsProgress = regexp.MustCompile(`^(?:[A-Za-z] +)?(\d+)(k?) +(\d+)k? +\d+k? +[\d.]+% +(\S+) +([^\s*]+)`)
-	highsReport   = regexp.MustCompile(`^(Dual bound|Nodes) +(\S+)$`)
+	highsProgress  = regexp.MustCompile(`^(?:[A-Za-z] +)?(\d+)(k?) +(\d+)k? +\d+k? +[\d.]+% +(\S+) +([^\s*]+)`)
+	highsBreakdown = regexp.MustCompile(`(?i)status\b.* (Solve error|Unknown)$`)
+	highsReport    = regexp.MustCompile(`^(Dual bound|Nodes) +(\S+)$`)
 )
 
 func (highs) hear(j *job, line string) {
 	p := &j.progress
+	j.brokeDown = j.brokeDown || highsBreakdown.MatchString(line)
 	if m := highsProgress.FindStringSubmatch(line); m != nil {
 		bound, unread := strconv.ParseFloat(m[4], 64)
 		incumbent, unreadToo := strconv.ParseFloat(m[5], 64)

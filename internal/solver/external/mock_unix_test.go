@@ -72,6 +72,8 @@ func TestFalseAnswersAreRefuted(t *testing.T) {
 		{"a binary of a millionth", highs{}, claims("-5", `# Columns 3\nc0 5\nc1 5e-7\nc2 1\n`), "integer variables rounded"},
 		{"infeasible", cbc{}, "echo 'Integer infeasible - objective value 0' > solution.txt", "that has a plan"},
 		{"unbounded", cbc{}, "echo 'Unbounded - objective value 0' > solution.txt", "relaxation has an optimum"},
+		{"a solve error", highs{}, "echo 'ERROR:   Setting model status to Solve error'; exit 255", "broke down"},
+		{"an assertion", cbc{}, "echo 'cbc: ClpSimplexDual.cpp:3626: Assertion x > 0 failed.'; exit 134", "broke down"},
 		{"the truth", highs{}, claims("0", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), ""},
 	} {
 		t.Run(c.name, func(t *testing.T) {

@@ -41,6 +41,9 @@ func (r *run) ask(point Point) {
 		sum.Reset(len(point.X))
 		sum.AddScaled(1, row.Index, row.Value)
 		index, value := sum.Gather(nil, nil)
+		if r.known != nil && !r.known.Meets(index, value, row.Lower, row.Upper) {
+			r.known = nil // The caller answers for it.
+		}
 		r.lazy = append(r.lazy, qp.Row{Index: index, Value: value, Lower: row.Lower, Upper: row.Upper})
 	}
 	for _, x := range reply.Solutions {

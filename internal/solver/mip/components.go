@@ -70,6 +70,9 @@ func (s *search) searchComponents() (bound float64, done bool) {
 	for _, part := range small {
 		for k, j := range part.Columns {
 			p.Lower[j], p.Upper[j] = part.x[k], part.x[k]
+			if s.known != nil {
+				s.known.X[j] = part.x[k]
+			}
 		}
 		for _, i := range part.Rows {
 			p.RowLower[i], p.RowUpper[i] = math.Inf(-1), math.Inf(1)
@@ -152,6 +155,12 @@ func (c *components) searchPart(part *component, gap float64, times int64) bool 
 	}
 	if c.main && r.Nodes < math.MaxInt64 {
 		settings.Nodes = max(1, r.Nodes-r.nodes)
+	}
+	if c.known != nil {
+		settings.Debug = c.known.As(nil)
+		for _, j := range part.Columns {
+			settings.Debug.X = append(settings.Debug.X, c.known.X[j])
+		}
 	}
 	got := part.solver.Search(r.ctx, settings)
 	take(Progress{Nodes: got.Nodes, Work: part.solver.work - before, Incumbent: got.Objective, Bound: got.Bound, X: got.X})

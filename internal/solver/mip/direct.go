@@ -23,6 +23,7 @@ func (s *Solver) searchDirectly() bool {
 		s.work += setUpPerEntry * r.top.Size()
 	}
 	d.begin(r, r.top, nil, nil, effort{main: true, work: budget})
+	d.known = r.known
 	d.lp.method.Load(&m.basis)
 	r.prove(d.explore())
 	if d.complete || r.halted() {

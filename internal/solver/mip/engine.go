@@ -36,6 +36,10 @@ func (r *run) delegate(engine Engine) (stands bool, err error) {
 	if err != nil {
 		return false, err
 	}
+	if answer.Status == qp.Failed {
+		engine.Refuted("it broke down on the model's numbers")
+		return false, nil
+	}
 	r.nodes = answer.Nodes
 	r.work += engineNodeWork * r.top.Size() * (answer.Nodes + 100)
 	if answer.Status == qp.Infeasible || answer.Status == qp.Unbounded {

@@ -96,10 +96,13 @@ func (s *search) process(n *node, fresh bool) (child *node, open bool) {
 		s.run.nodes++
 	}
 	s.run.work += 500
-	if s.asked = 0; !s.activate(n.decision) {
+	s.asked, s.tracking = 0, s.holds(n)
+	if !s.activate(n.decision) {
+		s.check("propagation", n, closed)
 		s.branching.noteInfeasible(n)
 		return nil, false
 	}
+	s.check("propagation", n, carryOn)
 	if n.basis != nil {
 		s.lp.load(n.basis, cutAge)
 		n.basis = nil
@@ -107,12 +110,16 @@ func (s *search) process(n *node, fresh bool) (child *node, open bool) {
 	work := nodeWork{fresh: fresh}
 	for {
 		result := s.evaluate(n)
+		s.check("the relaxation", n, result)
 		if result == carryOn {
 			result = s.improve(n, &work)
+			s.check("reduced-cost fixing, or a heuristic,", n, result)
 		}
 		if result == carryOn {
 			var column int32
-			if column, result = s.chooseBranch(n); result == carryOn {
+			column, result = s.chooseBranch(n)
+			s.check("strong branching", n, result)
+			if result == carryOn {
 				return s.split(n, column, s.x[column]), false
 			}
 		}
@@ -122,7 +129,10 @@ func (s *search) process(n *node, fresh bool) (child *node, open bool) {
 		case interrupted:
 			return nil, true
 		case unsolved:
-			return s.splitBlindly(n), false
+			if child = s.splitBlindly(n); child == nil {
+				s.check("the solve with fixed integers", n, closed)
+			}
+			return child, false
 		case again, carryOn:
 			if s.halted() {
 				return nil, true
@@ -165,7 +175,7 @@ func (s *search) evaluate(n *node) outcome {
 	}
 	s.lp.age(answer.RowDual)
 	s.x, s.reducedCost = append(s.x[:0], answer.X...), append(s.reducedCost[:0], answer.ReducedCost...)
-	s.objective = answer.Bound
+	s.objective, s.proved = answer.Objective, answer.Bound
 	if n.decision == nil {
 		s.noteRoot()
 	}

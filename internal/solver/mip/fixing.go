@@ -17,26 +17,26 @@ const (
 
 // rootPrices is the last optimum of the root, which fixes more as the incumbent improves.
 type rootPrices struct {
-	objective      float64
-	x, reducedCost []float64
-	basis          *basis
+	objective, proved float64
+	x, reducedCost    []float64
+	basis             *basis
 }
 
 func (s *search) noteRoot() {
 	root := &s.root
-	root.objective, root.basis = s.objective, nil
+	root.objective, root.proved, root.basis = s.objective, s.proved, nil
 	root.x, root.reducedCost = append(root.x[:0], s.x...), append(root.reducedCost[:0], s.reducedCost...)
 }
 
 // tightenByCosts limits how far each integer column can leave its bound in an optimum
-// of a relaxation before its reduced cost has taken the objective past the ceiling.
+// of a relaxation before its reduced cost has taken the proved bound past the ceiling.
 // The gap asked for plays no part, so that no better solution is lost unaccounted for.
-func (s *search) tightenByCosts(objective float64, x, reducedCost []float64) (feasible bool) {
-	room := s.under(s.run.ceiling) - objective
+func (s *search) tightenByCosts(proved float64, x, reducedCost []float64) (feasible bool) {
+	room := s.under(s.run.ceiling) - proved
 	if math.IsInf(room, 1) {
 		return true
 	}
-	room = max(room, 0) + leastGap*max(s.run.unit, math.Abs(objective))
+	room = max(room, 0) + leastGap*max(s.run.unit, math.Abs(proved))
 	d := &s.domain
 	s.run.work += int64(2 * len(s.integers))
 	for _, j := range s.integers {
@@ -63,7 +63,7 @@ func (s *search) fixByCosts(n *node) outcome {
 	}
 	d := &s.domain
 	mark := d.Mark()
-	if !s.tightenByCosts(s.objective, s.x, s.reducedCost) {
+	if !s.tightenByCosts(s.proved, s.x, s.reducedCost) {
 		return closed
 	}
 	for _, c := range d.Since(mark) {
@@ -81,8 +81,13 @@ func (s *search) fixByRoot() bool {
 		return true
 	}
 	s.ascend(0)
-	feasible := s.tightenByCosts(s.root.objective, s.root.x, s.root.reducedCost)
+	feasible := s.tightenByCosts(s.root.proved, s.root.x, s.root.reducedCost)
 	s.keepBounds()
+	if known := s.sought(); known != nil && !feasible {
+		known.Lose("fixing at the root", "it finds no better solution")
+	} else {
+		known.CheckBox("fixing at the root", s.lower, s.upper)
+	}
 	return feasible
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/phedge/phedge/internal/linalg/lu"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/mip/program"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
@@ -102,30 +103,32 @@ func solveFixed(ctx context.Context, p *program.Program, more []qp.Row, x []floa
 		}
 	}
 	var kept []float64
-	add := func(index []int32, value []float64, lower, upper float64) {
-		shift, empty := 0.0, true
+	// add states a row. If no continuous column is left in it and it holds, it is of no more use.
+	add := func(index []int32, value []float64, lower, upper float64, holds func() bool) {
+		var shift proof.Sum
+		empty := true
 		kept = lu.Zeros(kept, len(index))
 		for k, j := range index {
 			if p.Integer[j] {
-				shift += value[k] * fixed.Lower[j]
+				shift.AddProduct(value[k], fixed.Lower[j])
 			} else {
 				kept[k], empty = value[k], false
 			}
 		}
-		if empty && program.Holds(index, value, lower, upper, fixed.Lower) {
+		if empty && holds() {
 			lower, upper = math.Inf(-1), math.Inf(1)
 		}
-		fixed.AddRow(index, kept, lower-shift, upper-shift)
+		fixed.AddRow(index, kept, -shift.Less(lower), -shift.Less(upper))
 	}
 	for i := range int32(len(p.RowLower)) {
 		index, value := p.Rows.Line(i)
-		add(index, value, p.RowLower[i], p.RowUpper[i])
+		add(index, value, p.RowLower[i], p.RowUpper[i], func() bool { return p.RowHolds(i, fixed.Lower) })
 	}
 	for _, row := range more {
-		add(row.Index, row.Value, row.Lower, row.Upper)
+		add(row.Index, row.Value, row.Lower, row.Upper, func() bool { return program.Holds(row.Index, row.Value, row.Lower, row.Upper, fixed.Lower) })
 	}
 	fixed.Index()
-	method := solver.New(fixed.Relaxation(), solver.Auto)
+	method := solver.Proving(fixed.Relaxation(), solver.Auto)
 	answer, _ := method.Race(ctx)
 	answer.Objective, answer.Bound = answer.Objective+p.Constant, answer.Bound+p.Constant
 	if answer.Status == qp.Optimal || answer.Status == qp.Infeasible {

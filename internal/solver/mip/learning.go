@@ -3,7 +3,9 @@ package mip
 import (
 	"math"
 
-	"github.com/phedge/phedge/internal/solver/mip/program"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
@@ -14,7 +16,7 @@ const learningParts, deductionWork = 50, 3000
 // learner turns the multipliers of a relaxation into nogoods.
 type learner struct {
 	work  int64
-	sum   program.Sum
+	sum   proof.Lagrangian
 	index []int32
 	value []float64
 }
@@ -46,49 +48,33 @@ func (s *search) learns() bool { return s.reduction != nil }
 //
 // and every point at all does so without c and the cutoff. It returns what [domain.Domain.LearnFrom] does.
 func (s *search) learnFrom(answer *qp.Solution) int {
-	p, l, limit := s.p, &s.learner, 0.0
-	l.sum.Reset(len(p.Cost))
-	byCost := answer.Status != qp.Infeasible
+	p, l := s.p, &s.learner
+	var cost []float64
+	byCost, ceiling := answer.Status != qp.Infeasible, 0.0
 	if byCost {
 		if p.Q.Start != nil || !(answer.Bound >= s.cutoff()) {
 			return -1
 		}
-		limit = s.cutoff() - p.Constant
-		for j, c := range p.Cost {
-			if c != 0 {
-				l.sum.Add(int32(j), c)
-			}
-		}
+		cost, ceiling = p.Cost, s.cutoff()-p.Constant
 	}
-	largest := 0.0
+	l.sum.Reset(len(p.Cost), cost, proof.Doubled)
 	for i, y := range answer.RowDual {
 		if y == 0 {
 			continue
 		}
-		index, value, side := s.row(i, y > 0)
-		if math.IsInf(side, 0) {
-			continue
+		if index, value, side := s.row(i, y > 0); !math.IsInf(side, 0) {
+			l.sum.AddRow(y, index, value, side)
+			s.run.work += int64(10 + 4*len(index))
 		}
-		l.sum.AddScaled(-y, index, value)
-		limit -= y * side
-		s.run.work += int64(10 + 4*len(index))
 	}
-	for _, j := range l.sum.Index {
-		largest = max(largest, math.Abs(l.sum.Value[j]))
-	}
-	s.run.work += int64(len(answer.RowDual) + 10*len(l.sum.Index))
-	if largest == 0 {
+	var limit float64
+	l.index, l.value, limit = l.sum.Inequality(proof.Box{Lower: s.lower, Upper: s.upper, Point: answer.X}, ceiling, l.index[:0], l.value[:0])
+	s.run.work += int64(len(answer.RowDual) + 2*len(p.Cost) + 8*len(l.index))
+	if len(l.index) == 0 {
 		return -1
 	}
-	// A coefficient that should have cancelled must not meet an infinite bound.
-	const cancelled = 1e-11
-	l.index, l.value = l.index[:0], l.value[:0]
-	for _, j := range l.sum.Index {
-		a := l.sum.Value[j] / largest
-		if a != 0 && (math.Abs(a) > cancelled || s.upper[j]-s.lower[j] < program.Huge) {
-			l.index, l.value = append(l.index, j), append(l.value, a)
-		}
-	}
+	largest := floats.Norm(l.value, math.Inf(1))
+	floats.Scale(1/largest, l.value)
 	back := s.domain.LearnFrom(l.index, l.value, limit/largest)
 	if back >= 0 && byCost {
 		s.giveUp(s.cutoff())

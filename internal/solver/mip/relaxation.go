@@ -197,7 +197,7 @@ func (s *search) solveRelaxation(work int64) *qp.Solution {
 	r.pivots += int64(answer.Iterations)
 	if answer.Status == qp.Failed {
 		p, _ := s.lp.method.Problem()
-		method := solver.New(p, solver.InteriorPoint)
+		method := solver.Proving(p, solver.InteriorPoint)
 		answer = method.SolveWithin(r.ctx, 1)
 		r.work += method.Work()
 	}

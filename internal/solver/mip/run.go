@@ -7,6 +7,7 @@ import (
 
 	"github.com/phedge/phedge/internal/linalg/lu"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/mip/program"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
@@ -49,6 +50,9 @@ type run struct {
 	// active is the innermost search whose bound holds for the whole problem.
 	active *search
 
+	// known is the debug solution, or nil.
+	known *debug.Solution
+
 	stored, point []float64
 }
 
@@ -56,6 +60,9 @@ func (r *run) begin(ctx context.Context, top *program.Program, settings Settings
 	*r = run{
 		Settings: settings, ctx: ctx, top: top, memory: m, stored: r.stored, point: r.point, nextReport: reportWork,
 		best: math.Inf(1), ceiling: math.Inf(1), bound: math.Inf(-1),
+	}
+	if !r.Heuristic {
+		r.known = debugSolution(r.Debug, top)
 	}
 	if r.HasCutoff {
 		r.ceiling = r.Cutoff
@@ -135,6 +142,9 @@ func (r *run) conclude(result *Result) {
 	bound := min(r.bound, r.best)
 	result.Solution = qp.Solution{Objective: r.best, Bound: bound, X: r.x, Iterations: int(r.pivots)}
 	result.Nodes = r.nodes
+	if r.Callback == nil {
+		r.known.CheckBound("the search", bound)
+	}
 	gap := r.gap()
 	if r.limit == NoLimit {
 		gap = max(gap, r.resolution())

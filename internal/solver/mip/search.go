@@ -6,10 +6,12 @@ import (
 
 	"github.com/phedge/phedge/internal/linalg/lu"
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/mip/cuts"
 	"github.com/phedge/phedge/internal/solver/mip/domain"
 	"github.com/phedge/phedge/internal/solver/mip/program"
 	"github.com/phedge/phedge/internal/solver/mip/reduce"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
@@ -62,11 +64,15 @@ type search struct {
 	tally
 	lazyImport
 
-	// The relaxation's optimum at the present node.
-	x, reducedCost []float64
-	objective      float64
-	fractional     []int32
-	root           rootPrices
+	// The relaxation's optimum at the present node, and the bound that its multipliers prove.
+	x, reducedCost    []float64
+	objective, proved float64
+	fractional        []int32
+	root              rootPrices
+
+	// known is the debug solution, or nil, and tracking says that the present node held it.
+	known    *debug.Solution
+	tracking bool
 
 	lifted, trial []float64
 }
@@ -101,7 +107,13 @@ func (r *run) presolveAndSearch(p *program.Program, parent *search, start *qp.Ba
 	if !e.main {
 		probing /= 8
 	}
-	reduction := reduce.Presolve(r.ctx, p, reduce.Options{Open: r.Callback != nil, Probing: min(probing, r.Work-r.work)})
+	options := reduce.Options{Open: r.Callback != nil, Probing: min(probing, r.Work-r.work)}
+	if parent == nil {
+		options.Debug = r.known
+	} else if e.main {
+		options.Debug = parent.sought()
+	}
+	reduction := reduce.Presolve(r.ctx, p, options)
 	if r.work += reduction.Work; reduction.Infeasible {
 		return math.Inf(1)
 	}
@@ -109,7 +121,7 @@ func (r *run) presolveAndSearch(p *program.Program, parent *search, start *qp.Ba
 		r.halted()
 		return math.Inf(-1)
 	}
-	s := &search{}
+	s := &search{known: reduction.Known}
 	s.attach(r, reduction.Program, parent, reduction, e)
 	if bound, done := s.searchComponents(); done {
 		r.halted()
@@ -170,6 +182,11 @@ func (s *search) begin(r *run, p *program.Program, parent *search, reduction *re
 	}
 	s.lower, s.upper = append(s.lower[:0], p.Lower...), append(s.upper[:0], p.Upper...)
 	s.lp.reset(p)
+	if r.Heuristic {
+		s.lp.method.StopProving()
+	} else {
+		s.lp.method.Prove(p.Constant+r.Offset, proof.Plain)
+	}
 	s.tree.reset()
 	s.root.objective = math.Inf(-1)
 	s.branching.begin(s)

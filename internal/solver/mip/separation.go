@@ -106,6 +106,7 @@ func (s *search) addCuts(age, parts int) bool {
 	chosen := s.pool.Select(s.x, s.lower, s.upper, count/parts, entries/parts)
 	if len(chosen) > 0 {
 		s.lp.exchange(age, chosen)
+		s.checkCuts()
 	}
 	return len(chosen) > 0
 }

@@ -3,6 +3,7 @@ package mip
 import (
 	"context"
 
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
@@ -36,6 +37,11 @@ type Settings struct {
 	Supply func() []float64
 	// Observer is told of each new incumbent, and of the bound about ten times a second.
 	Observer func(Progress)
+
+	// Heuristic says that only the solution is of use. The bound is then an estimate.
+	Heuristic bool
+	// Debug, if it is a solution, must survive each step.
+	Debug *debug.Solution
 }
 
 // DefaultMemory is the limit of a search that names none.

@@ -85,6 +85,12 @@ func (c *core) bounding(e *entry) bool {
 	return !e.random() && !c.columns[e.column].quadratic && math.Abs(e.value) >= negligible*c.rows[e.row].most
 }
 
+// magnifies reports whether an entry is a large coefficient of an integer variable. A whole number that
+// is within the tolerance of the bound which its row gives could then miss the row by far.
+func (c *core) magnifies(e *entry) bool {
+	return c.problem.Model.Variables[e.column].Integer && math.Abs(e.value) > 1
+}
+
 // admits reports whether a variable's bound on that side allows the value in every node.
 func (c *core) admits(j int32, s side, value float64) bool {
 	return s.sign()*(c.ranges.extreme(c.columns[j].bounds[s], s.opposite())-value) >= 0
@@ -112,7 +118,7 @@ func (c *core) force(i int32, limit side) {
 // but for those that are idle.
 func (c *core) removeSingletonRow(e *entry, idle [2]bool) bool {
 	r, v := &c.rows[e.row], &c.columns[e.column]
-	if !c.bounding(e) {
+	if !c.bounding(e) || c.magnifies(e) {
 		return false
 	}
 	if r.shift.random() && r.equation() && c.pivotal(e) && c.substitute(e) {

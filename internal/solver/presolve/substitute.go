@@ -111,7 +111,7 @@ func (c *core) takesBound(e *entry, s side) bool {
 		return false
 	}
 	other := e.partner()
-	return c.bounding(other) && spread*math.Abs(other.value) >= math.Abs(e.value) && !c.columns[other.column].randomBounds() &&
+	return c.bounding(other) && !c.magnifies(other) && spread*math.Abs(other.value) >= math.Abs(e.value) && !c.columns[other.column].randomBounds() &&
 		math.Abs(e.value*c.columns[e.column].bound(s)) < vast
 }
 

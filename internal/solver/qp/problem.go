@@ -60,8 +60,8 @@ func (s Status) String() string {
 type Solution struct {
 	Status    Status
 	Objective float64
-	// Bound is the dual bound: the least objective that the multipliers allow, given
-	// what the solver's tolerances let pass. It is −Inf if they prove none.
+	// Bound is the dual bound: the least objective that the multipliers allow. It is −Inf if they
+	// prove none. Unless the solver was asked for a proof, it leaves out what the tolerances let pass.
 	Bound float64
 	// X is the minimiser. When the status is Unbounded it is a feasible point.
 	X []float64
@@ -74,6 +74,8 @@ type Solution struct {
 	// bound (the lower if it is positive, else the upper) is positive. Both are
 	// zero when some lower bound simply exceeds its upper bound.
 	RowDual, ReducedCost []float64
+	// Margin, when the status is Infeasible, is that sum, less its rounding errors.
+	Margin float64
 	// Ray, when the status is Unbounded, is a feasible direction with
 	// Q·Ray = 0 and Cost·Ray < 0.
 	Ray        []float64

@@ -9,6 +9,8 @@
 // where q is the probabilities, or the risk measure's weights, and a variable's gain
 // is what its reduced cost would save on the way to its bound (Neumaier and
 // Shcherbina, 2004). Measuring from the plan keeps large terms from cancelling.
+// A variable that has no bound that way gets one from the rows, or else the multipliers
+// prove nothing, unless its reduced cost is rounding.
 package certificate
 
 import (
@@ -16,7 +18,11 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/scenario"
 )
@@ -46,6 +52,22 @@ func NewMultipliers(p *scenario.Problem, layout scenario.Layout, share parallel.
 	return y
 }
 
+// Swept returns a copy in which the rows' multipliers that are at most a share of the largest are zero.
+// Those are a solver's noise, and may be all that a variable without a cost or a bound is priced by.
+// Every process must call it.
+func (y *Multipliers) Swept(share float64, among parallel.Communicator) (*Multipliers, error) {
+	largest := []float64{floats.Norm(y.Rows.Data, math.Inf(1))}
+	err := among.Max(largest)
+	swept, rows := *y, *y.Rows
+	swept.Rows, rows.Data = &rows, slices.Clone(rows.Data)
+	for k, v := range rows.Data {
+		if math.Abs(v) <= share*largest[0] {
+			rows.Data[k] = 0
+		}
+	}
+	return &swept, err
+}
+
 // Audit is what a plan and multipliers come to.
 type Audit struct {
 	// Costs has the total of each scenario that this process holds, and Objective weighs
@@ -54,8 +76,8 @@ type Audit struct {
 	Objective, Mean, CVaR float64
 	// ValueAtRisk is the total at which the tail starts.
 	ValueAtRisk float64
-	// Violation is the largest of any row or bound, relative to 1 + its terms, or an integer
-	// variable's distance from a whole number.
+	// Violation is the largest of any row or bound, relative to 1 + its continuous terms, or an
+	// integer variable's distance from a whole number.
 	Violation float64
 	// Bound is the lower bound of the minimisation, or −Inf without multipliers.
 	Bound float64
@@ -65,29 +87,11 @@ type Audit struct {
 }
 
 const (
-	// A reduced cost within noiseShare of its terms is the solver's tolerance, and one
-	// within roundingShare the arithmetic's.
-	noiseShare, roundingShare = 1e-9, 1e-13
-	// Such noise, and any reduced cost that leads to no bound, is charged for a move of
-	// reach times the variable's scale. Rounding is charged for the scale itself.
-	reach = 100
 	// noiseMargin times the rounding of a sum's terms covers that of the numbers in them.
 	noiseMargin = 100
 	// The scenarios are walked in at most so many chunks, each with sums of its own.
 	mostChunks = 32
 )
-
-// Reach returns how many times its scale a variable is taken to move on a reduced
-// cost with terms of that size, unless its bound is nearer. It is +Inf if only the bound counts.
-func Reach(reducedCost, terms, distance float64) float64 {
-	switch size := math.Abs(reducedCost); {
-	case size <= roundingShare*terms:
-		return 1
-	case size <= noiseShare*terms || math.IsInf(distance, 1):
-		return reach
-	}
-	return math.Inf(1)
-}
 
 // Auditor audits the claims on one problem.
 type Auditor struct {
@@ -104,6 +108,8 @@ type Auditor struct {
 	// squares has each variable's own quadratic term, unless it is among the coupled.
 	squares []float64
 	coupled [][]int
+	// ranged gives the bounds that the rows imply. It is nil until one is needed.
+	ranged *implied.Problem
 }
 
 // term is a coefficient, whose value is its place's if it has one.
@@ -207,7 +213,11 @@ func (a *Auditor) Audit(x *parallel.Table, y *Multipliers) (Audit, error) {
 	result.Mean, result.Violation = a.sign*w.sums[mean], w.violation()
 	result.Saved, result.Noise = w.sums[saved], noiseMargin*staged.Rounding*w.sums[gross]
 	if y != nil {
-		result.Bound = w.sums[weighted] - w.sums[gap] - w.doubt()
+		result.Bound = w.sums[weighted] - w.sums[gap] - w.roundingCharge()
+		charge, err := w.farCharge(result.Bound)
+		if result.Bound -= charge; err != nil {
+			return result, err
+		}
 	}
 	if math.IsNaN(result.Bound) {
 		result.Bound = math.Inf(-1)
@@ -225,7 +235,7 @@ func (a *Auditor) admit(y *Multipliers, leaves parallel.Span) error {
 	}
 	for k, i := range a.problem.Expected {
 		lower, upper := a.problem.Model.Rows[i].Bounds()
-		y.Expected[k], _ = pressed(y.Expected[k], lower, upper)
+		y.Expected[k], _ = proof.Pressed(y.Expected[k], lower, upper)
 	}
 	if a.problem.Risk.Weight == 0 {
 		return nil
@@ -246,15 +256,4 @@ func (a *Auditor) admit(y *Multipliers, leaves parallel.Span) error {
 		}
 	}
 	return err
-}
-
-// pressed returns a multiplier with the limit that its sign selects, or zeros if that is absent.
-func pressed(y, lower, upper float64) (kept, limit float64) {
-	if limit = upper; y > 0 {
-		limit = lower
-	}
-	if math.IsInf(limit, 0) {
-		return 0, 0
-	}
-	return y, limit
 }

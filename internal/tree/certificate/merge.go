@@ -1,14 +1,13 @@
 package certificate
 
 import (
-	"cmp"
 	"errors"
 	"maps"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -70,7 +69,9 @@ func (w *walk) settleUnfinished() error {
 			continue
 		}
 		for k, j := range w.layout.Variables[stage] {
-			w.slopes[j] = slope{sum: sums[1+2*k], size: sums[2+2*k]}
+			w.slopes[j] = proof.Sum{}
+			w.slopes[j].Add(sums[1+2*k])
+			w.slopes[j].Terms = sums[2+2*k]
 		}
 		w.settle(stage, n, sums[0])
 	}
@@ -84,33 +85,9 @@ func (w *walk) closeExpected() {
 		value, size := sums[0], sums[1]
 		row.RHS = sums[2]
 		lower, upper := row.Bounds()
-		if miss := w.note(value, lower, upper, size); w.y != nil {
-			y, limit := pressed(w.y.Expected[k], lower, upper)
+		if miss := w.note(max(0, lower-value, value-upper), size); w.y != nil {
+			y, limit := proof.Pressed(w.y.Expected[k], lower, upper)
 			w.addRow(y, value-limit, size, miss)
 		}
 	}
-}
-
-// doubt returns the charge for the reduced costs that are noise, or lead to no bound.
-// A variable's scale is its largest value, or if that is more, the least at which it
-// would match the terms of one of its rows.
-func (w *walk) doubt() (sum float64) {
-	matching := slices.Repeat([]float64{math.Inf(1)}, len(w.x))
-	for i, size := range w.rowSize {
-		for _, t := range w.terms[w.start[i]:w.start[i+1]] {
-			if t.place >= 0 {
-				t.value = w.termSize[t.place]
-			}
-			if size > 0 {
-				matching[t.variable] = min(matching[t.variable], size/math.Abs(t.value))
-			}
-		}
-	}
-	for j, scale := range w.variableSize {
-		if !math.IsInf(matching[j], 1) {
-			scale = max(scale, matching[j])
-		}
-		sum += min(w.toBound[j], w.perScale[j]*cmp.Or(scale, 1))
-	}
-	return sum
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/tree/staged"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
@@ -33,15 +34,14 @@ type walk struct {
 	// path has the present node of each stage, and x and slopes its variables'.
 	path   []visit
 	x      []float64
-	slopes []slope
+	slopes []proof.Sum
 	point  []float64
 	// unfinished has the nodes with scenarios in other walks.
 	unfinished []partial
 
 	sums []float64
-	// By variable, over the nodes whose reduced costs are in doubt: their gains up to
-	// the bound, and per unit of scale.
-	toBound, perScale []float64
+	// exposure is the part of sums that has those by variable.
+	exposure []float64
 	// maxima holds the worst violation, and the sizes by variable, row and term.
 	maxima, variableSize, rowSize, termSize []float64
 }
@@ -50,29 +50,20 @@ type visit struct {
 	node int
 	// opens means that the walk holds the node's first scenario, and so counts its rows.
 	opens bool
-	// cost and size are those of the path so far. weight is that of the scenarios below.
-	cost, size, weight float64
-}
-
-// slope is a compensated sum of a reduced cost's terms (Neumaier's), with their size.
-type slope struct{ sum, carry, size float64 }
-
-func (s *slope) add(v float64) {
-	next := s.sum + v
-	part := next - s.sum
-	s.carry += (s.sum - (next - part)) + (v - part)
-	s.sum, s.size = next, s.size+math.Abs(v)
+	// cost is that of the path so far, and weight that of the scenarios below.
+	cost   proof.Sum
+	weight float64
 }
 
 func (a *Auditor) newWalk(plan *parallel.Table, y *Multipliers) *walk {
 	n, rows := len(a.squares), len(a.problem.Model.Rows)
 	w := &walk{
 		Auditor: a, plan: plan, y: y, reader: staged.NewReader(a.problem), path: make([]visit, len(a.coupled)),
-		x: make([]float64, n), slopes: make([]slope, n), point: make([]float64, n),
+		x: make([]float64, n), slopes: make([]proof.Sum, n), point: make([]float64, n),
 	}
 	own := firstExpected + perExpected*len(a.problem.Expected)
-	w.sums, w.maxima = make([]float64, own+2*n), make([]float64, 1+n+rows+len(a.problem.Places))
-	w.toBound, w.perScale = w.sums[own:own+n], w.sums[own+n:]
+	w.sums, w.maxima = make([]float64, own+perVariable*n), make([]float64, 1+n+rows+len(a.problem.Places))
+	w.exposure = w.sums[own:]
 	w.variableSize, w.rowSize, w.termSize = w.maxima[1:1+n], w.maxima[1+n:1+n+rows], w.maxima[1+n+rows:]
 	return w
 }
@@ -137,32 +128,33 @@ func (w *walk) decision(stage, node, k int, lower, upper float64) float64 {
 	return w.plan.Data[w.plan.Offset(stage, node)+k]
 }
 
-func (w *walk) note(value, lower, upper, size float64) (miss float64) {
-	if value >= lower && value <= upper {
-		return 0
+// note takes a violation among terms of some size, and returns it.
+func (w *walk) note(miss, size float64) float64 {
+	if miss != 0 {
+		w.maxima[0] = max(w.maxima[0], miss/(1+size))
 	}
-	miss = max(lower-value, value-upper)
-	w.maxima[0] = max(w.maxima[0], miss/(1+size))
 	return miss
 }
 
 func (w *walk) enter(stage int) {
 	at := &w.path[stage]
-	at.cost = w.sign * w.problem.Model.Constant
-	if at.size = math.Abs(at.cost); stage > 0 {
-		at.cost, at.size = w.path[stage-1].cost, w.path[stage-1].size
+	if stage > 0 {
+		at.cost = w.path[stage-1].cost
+	} else {
+		at.cost.Add(w.sign * w.problem.Model.Constant)
 	}
 	values := w.reader.At(stage, at.node)
 	for k, j := range w.layout.Variables[stage] {
 		cost, lower, upper := w.variable(j, values)
 		x := w.decision(stage, at.node, k, lower, upper)
-		w.x[j], w.slopes[j] = x, slope{}
+		w.x[j], w.slopes[j] = x, proof.Sum{}
 		if x != 0 || lower > 0 || upper < 0 {
-			own := x * (cost + w.squares[j]*x/2)
-			at.cost, at.size = at.cost+own, at.size+math.Abs(own)
+			at.cost.AddProduct(x, cost+w.squares[j]*x/2)
 			w.variableSize[j] = max(w.variableSize[j], math.Abs(x))
-			if w.note(x, lower, upper, math.Abs(x)); w.problem.Model.Variables[j].Integer {
-				w.note(x, math.Round(x), math.Round(x), 0)
+			integer := w.problem.Model.Variables[j].Integer
+			w.note(max(0, lower-x, x-upper), proof.TermSize(1, x, integer))
+			if integer {
+				w.note(math.Abs(x-math.Round(x)), 0)
 			}
 		}
 	}
@@ -180,11 +172,11 @@ func (w *walk) enter(stage int) {
 		lower, upper := w.row(i, values).Bounds()
 		y, limit := 0.0, 0.0
 		if ys != nil && ys[k] != 0 {
-			y, limit = pressed(ys[k], lower, upper)
+			y, limit = proof.Pressed(ys[k], lower, upper)
 			ys[k] = y
 		}
-		value, size := w.activity(i, values, y)
-		w.addRow(y, value-limit, size, w.note(value, lower, upper, size))
+		a := w.activity(i, values, y)
+		w.addRow(y, a.Less(limit), a.Size, w.note(a.Outside(lower, upper), a.Size))
 	}
 }
 
@@ -204,23 +196,26 @@ func (w *walk) row(i int, values []float64) model.Row {
 	return row
 }
 
-// activity returns a row's value and the size of its terms, and charges its variables for y.
-func (w *walk) activity(i int, values []float64, y float64) (value, size float64) {
+// activity returns a row's value, and charges its variables for y.
+func (w *walk) activity(i int, values []float64, y float64) (a proof.Activity) {
+	variables := w.problem.Model.Variables
 	for _, t := range w.terms[w.start[i]:w.start[i+1]] {
 		if t.place >= 0 {
 			if t.value = values[t.place]; math.Abs(t.value) > w.termSize[t.place] {
 				w.termSize[t.place] = math.Abs(t.value)
 			}
 		}
-		v := t.value * w.x[t.variable]
-		if value, size = value+v, size+math.Abs(v); y != 0 {
-			w.slopes[t.variable].add(-y * t.value)
+		if x := w.x[t.variable]; x != 0 {
+			a.AddTerm(t.value, x, variables[t.variable].Integer)
+		}
+		if y != 0 {
+			w.slopes[t.variable].AddProduct(-y, t.value)
 		}
 	}
-	if size > w.rowSize[i] {
-		w.rowSize[i] = size
+	if a.Terms > w.rowSize[i] {
+		w.rowSize[i] = a.Terms
 	}
-	return value, size
+	return a
 }
 
 // addCoupled adds the quadratic terms that join variables to the path's cost, and their
@@ -235,9 +230,9 @@ func (w *walk) addCoupled(stage int) {
 		others, values := w.problem.Model.Quadratic.Column(j)
 		for k, i := range others {
 			q := w.sign * values[k]
-			own := q * w.x[j] * w.x[i] / 2
-			if at.cost, at.size = at.cost+own, at.size+math.Abs(own); counts {
-				w.slopes[j].add(probability * q * w.point[i])
+			at.cost.AddProduct(q*w.x[j], w.x[i]/2)
+			if counts {
+				w.slopes[j].AddProduct(probability*q, w.point[i])
 				w.sums[gap] += probability * q * (w.x[j] - w.point[j]) * (w.x[i] - w.point[i]) / 2
 			}
 		}
@@ -252,18 +247,18 @@ func (w *walk) endScenario() float64 {
 	if at.weight = probability; w.y != nil && p.Risk.Weight > 0 {
 		at.weight = (1-p.Risk.Weight)*probability + p.Risk.Weight*w.y.Tail[at.node-w.share.Nodes[last].First]
 	}
-	w.sums[mean] += probability * at.cost
-	w.sums[weighted] += at.weight * at.cost
-	w.sums[gross] += max(probability, at.weight) * at.size
+	w.sums[mean] += probability * at.cost.Value()
+	w.sums[weighted] += at.weight * at.cost.Value()
+	w.sums[gross] += max(probability, at.weight) * at.cost.Terms
 	for k := 0; k < len(p.Expected) && probability > 0; k++ {
 		values, y := w.reader.At(last, at.node), 0.0
 		if w.y != nil {
 			y = probability * w.y.Expected[k]
 		}
-		value, size := w.activity(p.Expected[k], values, y)
-		floats.AddScaled(w.sums[firstExpected+perExpected*k:][:perExpected], probability, []float64{value, size, w.row(p.Expected[k], values).RHS})
+		a := w.activity(p.Expected[k], values, y)
+		floats.AddScaled(w.sums[firstExpected+perExpected*k:][:perExpected], probability, []float64{a.Value(), a.Size, w.row(p.Expected[k], values).RHS})
 	}
-	return at.cost
+	return at.cost.Value()
 }
 
 // leave settles a node's variables, if the walk has seen all its scenarios.
@@ -281,7 +276,7 @@ func (w *walk) leave(stage int, closes bool) {
 	}
 	sums := append(make([]float64, 0, partialLength(w.layout, stage)), at.weight)
 	for _, j := range w.layout.Variables[stage] {
-		sums = append(sums, w.slopes[j].sum+w.slopes[j].carry, w.slopes[j].size)
+		sums = append(sums, w.slopes[j].Value(), w.slopes[j].Terms)
 	}
 	w.unfinished = append(w.unfinished, partial{at.node, sums})
 }
@@ -292,25 +287,19 @@ func (w *walk) settle(stage, node int, weight float64) {
 	for k, j := range w.layout.Variables[stage] {
 		cost, lower, upper := w.variable(j, values)
 		x, s, curvature := w.decision(stage, node, k, lower, upper), w.slopes[j], weight*w.squares[j]
-		s.add(weight*cost + curvature*x)
-		d := s.sum + s.carry
+		s.AddProduct(weight, cost)
+		s.AddProduct(curvature, x)
+		d := s.Value()
 		distance := x - lower
 		if d < 0 {
 			distance = upper - x
 		}
-		pull := math.Abs(d)
 		switch {
 		case d == 0 || distance == 0:
 		case curvature > 0:
-			move := min(distance, pull/curvature)
-			w.sums[gap] += move * (pull - curvature*move/2)
+			w.sums[gap] += proof.Gain(math.Abs(d), curvature, distance)
 		default:
-			if scales := Reach(d, s.size, distance); math.IsInf(scales, 1) {
-				w.sums[gap] += pull * distance
-			} else {
-				w.toBound[j] += pull * max(distance, 0)
-				w.perScale[j] += pull * scales
-			}
+			w.charge(j, s, x, distance)
 		}
 	}
 }

@@ -72,7 +72,7 @@ func (r *recourse) benders(ctx context.Context, p *prover) error {
 // report gives the record the bound.
 func (b *benders) report() {
 	b.lower = max(b.lower, min(b.form.Constant+b.bound, b.excludedBound()))
-	b.prove(b.lower)
+	b.prove("Benders decomposition", b.lower)
 }
 
 // rest is where a turn may end. Every process must call it.
@@ -91,7 +91,7 @@ func (b *benders) branch(ctx context.Context, rows []qp.Row) error {
 		return b.failure
 	}
 	result := solver.Search(inner, mip.Settings{
-		RelativeGap: masterShare * b.record.relative, AbsoluteGap: masterShare * b.record.absolute, Offset: b.form.Constant, Memory: b.treeMemory(),
+		RelativeGap: masterShare * b.record.relative, AbsoluteGap: masterShare * b.record.absolute, Offset: b.form.Constant, Memory: b.treeMemory(), Debug: b.master.known,
 		Callback: func(_ context.Context, at mip.Point) (reply mip.Reply) {
 			b.guard(ctx, at.Progress, func() (err error) {
 				reply, err = b.reply(ctx, at)

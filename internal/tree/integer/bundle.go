@@ -8,6 +8,7 @@ import (
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/mip"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
 
@@ -20,8 +21,9 @@ type bundle struct {
 	mass  float64
 	share []float64
 	// point and prices are those of the Frank–Wolfe steps, and divePrices those of a dive.
-	point, prices, divePrices []float64
-	hull                      hull
+	// proving has those of the last step's bound.
+	point, prices, divePrices, proving []float64
+	hull                               hull
 	// solution is the last one with whole numbers, and chosen its hedged columns: the point until there is one.
 	solution, chosen []float64
 	// bound is that of the last search, which limited says that the effort has cut short.
@@ -49,13 +51,21 @@ func (h *hedging) rebundle(count int) error {
 	if earlier != nil {
 		h.inherit(earlier)
 	}
-	// Prices prove a bound only if their mean at each node is zero.
-	mean, err := h.agreeOn(func(b *bundle) []float64 { return b.prices })
 	for _, b := range h.bundles {
 		b.keep = h.keeping(numbers)
-		for j := range b.prices {
-			if b.prices[j] -= mean.mean[b.slots[j]]; mean.least[b.slots[j]] == mean.most[b.slots[j]] {
-				b.prices[j] = 0
+	}
+	return h.centre(func(b *bundle) []float64 { return b.prices })
+}
+
+// centre gives prices the mean zero at each node, without which they prove no bound. Every process must call it.
+func (h *hedging) centre(pricesOf func(*bundle) []float64) error {
+	c, err := h.agreeOn(pricesOf)
+	for _, b := range h.bundles {
+		for j, prices := 0, pricesOf(b); j < len(prices); j++ {
+			if slot := b.slots[j]; c.least[slot] == c.most[slot] {
+				prices[j] = 0
+			} else {
+				prices[j] -= c.mean[slot]
 			}
 		}
 	}
@@ -82,6 +92,7 @@ func (h *hedging) newBundle(a *assembler, leaves parallel.Span) *bundle {
 		}
 	}
 	b.program = a.finish()
+	b.known = h.debugOf(&b.program)
 	b.point, b.prices = pick(h.frankWolfe.mean, b.slots[:len(b.share)]), make([]float64, len(b.share))
 	b.chosen = slices.Clone(b.point)
 	return b
@@ -109,7 +120,7 @@ func (b *bundle) solve(ctx context.Context, prices []float64, d *dive, settings 
 	for j := range b.share {
 		curved = curved || d != nil && d.rho[b.slots[j]] > 0 && !(b.integer[j] && b.Upper[j]-b.Lower[j] <= 1)
 	}
-	settings.Start = b.solution
+	settings.Start, settings.Heuristic = b.solution, d != nil
 	result, err := b.search(ctx, settings, curved, func(s solver.Solver) {
 		for j, share := range b.share {
 			slot, lower, upper, weight, centre := b.slots[j], b.Lower[j], b.Upper[j], 0.0, 0.0
@@ -118,7 +129,7 @@ func (b *bundle) solve(ctx context.Context, prices []float64, d *dive, settings 
 					lower, upper, weight = d.fixed[slot], d.fixed[slot], 0
 				}
 			}
-			s.SetCost(j, b.Cost[j]+share*prices[j])
+			s.SetCost(j, proof.Net(b.Cost[j]+share*prices[j], math.Abs(b.Cost[j])+math.Abs(share*prices[j])))
 			s.SetBounds(j, lower, upper)
 			s.SetProximal(j, weight, centre)
 		}

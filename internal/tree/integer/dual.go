@@ -94,7 +94,7 @@ func (d *dual) rest(ctx context.Context) error {
 		bound = min(bound, r.bound)
 	}
 	d.lower = max(d.lower, bound)
-	d.prove(d.lower)
+	d.prove("dual decomposition", d.lower)
 	return d.search.rest(ctx, d.prover)
 }
 
@@ -142,12 +142,13 @@ func (d *dual) solveMaster(ctx context.Context, r *region) ([]float64, error) {
 	for _, j := range d.links {
 		d.solver.SetBounds(j, r.lower[j], r.upper[j])
 	}
-	result := d.solver.Search(ctx, mip.Settings{AbsoluteGap: pieceShare * d.gap(r), Memory: d.treeMemory()})
+	result := d.solver.Search(ctx, mip.Settings{AbsoluteGap: pieceShare * d.gap(r), Memory: d.treeMemory(), Debug: d.master.known})
 	if err := d.agree(ctx); err != nil || result.Status == qp.Unbounded {
 		return nil, err
 	}
 	d.work += float64(d.solver.Work() - before)
 	r.bound = max(r.bound, d.form.Constant+result.Bound)
+	d.sought(r.box).CheckBound("a region's master", r.bound)
 	return slices.Clone(result.X), nil
 }
 
@@ -243,7 +244,7 @@ func (d *dual) closest(rows []qp.Row, x []float64) []qp.Row {
 
 // tighten shrinks a region to what its master's relaxation allows under the incumbent.
 func (d *dual) tighten(ctx context.Context, r *region) error {
-	p := d.program.Problem
+	p, known := d.program.Problem, d.sought(r.box)
 	rows := slices.Clip(r.rows)
 	if limit := d.record.Upper - d.form.Constant; !math.IsInf(limit, 1) && len(p.Q.Index) == 0 {
 		row := qp.Row{Lower: math.Inf(-1), Upper: limit / d.unit}
@@ -255,7 +256,7 @@ func (d *dual) tighten(ctx context.Context, r *region) error {
 		rows = append(rows, row)
 	}
 	p.Cost, p.Q = make([]float64, len(p.Cost)), model.Sparse{}
-	lp := solver.New(&p, solver.Auto)
+	lp := solver.Proving(&p, solver.Auto)
 	lp.SetExtraRows(rows)
 	for _, j := range d.links {
 		lp.SetBounds(j, r.lower[j], r.upper[j])
@@ -284,6 +285,8 @@ func (d *dual) tighten(ctx context.Context, r *region) error {
 		}
 		lp.SetCost(j, 0)
 	}
+	known.CheckBox("shrinking a region", r.lower, r.upper)
+	known.CheckBound("shrinking a region", r.bound)
 	d.work += float64(lp.Work())
 	return d.agree(ctx)
 }

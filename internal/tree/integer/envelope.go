@@ -70,9 +70,9 @@ func (e *envelope) support(ctx context.Context, p *piece, within box, point []fl
 		if err != nil {
 			return err
 		}
-		c := localCut{cut: cut{constant: result.Bound, slope: slope}, box: own, used: e.clock}
+		c := localCut{cut: cut{value: result.Bound, slope: slope}, box: own, used: e.clock}
 		if math.IsInf(result.Bound, 1) {
-			c.cut = cut{constant: 1, slope: make([]float64, len(slope)), feasibility: true}
+			c.cut = cut{value: 1, slope: make([]float64, len(slope)), feasibility: true}
 		}
 		if value := c.at(p.links, point); value > lower || c.feasibility {
 			lower, e.cuts = value, keepRecent(e.cuts, c, len(p.links), func(c localCut) int { return c.used })
@@ -91,10 +91,6 @@ func pick(from []float64, places []int) []float64 {
 		picked[k] = from[j]
 	}
 	return picked
-}
-
-func (c *cut) copyFrom(other *cut) {
-	c.constant, c.slope, c.feasibility = other.constant, append(c.slope[:0], other.slope...), other.feasibility
 }
 
 // keepRecent adds to a list, in place of the entry that was used longest ago if it is full.

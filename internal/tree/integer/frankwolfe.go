@@ -10,6 +10,7 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -32,12 +33,17 @@ const (
 func (h *hedging) frankWolfeStep(ctx context.Context) error {
 	centre := h.frankWolfe.mean
 	h.learnIncumbent()
-	err := h.eachBundle(ctx, func(ctx context.Context, b *bundle) error {
-		prices := slices.Clone(b.prices)
-		for j := 0; j < len(prices) && h.rho != nil; j++ {
-			prices[j] += h.rho[b.slots[j]] * (b.point[j] - centre[b.slots[j]])
+	for _, b := range h.bundles {
+		b.proving = append(b.proving[:0], b.prices...)
+		for j := 0; j < len(b.proving) && h.rho != nil; j++ {
+			b.proving[j] += h.rho[b.slots[j]] * (b.point[j] - centre[b.slots[j]])
 		}
-		found, err := b.solve(ctx, prices, nil, h.settings(b, boundShare))
+	}
+	if err := h.centre(func(b *bundle) []float64 { return b.proving }); err != nil {
+		return err
+	}
+	err := h.eachBundle(ctx, func(ctx context.Context, b *bundle) error {
+		found, err := b.solve(ctx, b.proving, nil, h.settings(b, boundShare))
 		if bound := b.bound; err == nil && !found && !b.limited && math.IsInf(bound, -1) && h.rho != nil {
 			// The prices leave it unbounded, and a proximal term mends that.
 			_, err = b.solve(ctx, b.prices, h.newDive(), h.settings(b, boundShare))
@@ -96,14 +102,14 @@ func (h *hedging) takeBound() error {
 		if math.IsInf(b.bound, 1) {
 			sums[1]++
 		} else {
-			sums[0] += b.mass * b.bound
+			sums[0] += b.mass * (b.bound - b.roundingCharge())
 		}
 	}
 	if err := h.Workers.Sum(sums[:]); err != nil {
 		return err
 	}
 	if sums[1] == 0 {
-		h.prove(h.form.Constant + sums[0])
+		h.prove("a Frank–Wolfe step", h.form.Constant+sums[0])
 		return nil
 	}
 	if !math.IsInf(h.record.Upper, 1) {
@@ -114,6 +120,14 @@ func (h *hedging) takeBound() error {
 		failure = errors.New(h.bundles[k].describe(h.form.Tree) + " cannot be met with whole numbers in the integer variables")
 	}
 	return engine.Infeasible(parallel.Agree(h.Workers, failure).Error())
+}
+
+// roundingCharge returns what the rounding of the prices, whose mean is not quite zero, may add to the bundle's bound.
+func (b *bundle) roundingCharge() (terms float64) {
+	for j, share := range b.share {
+		terms += (math.Abs(b.Cost[j]) + math.Abs(share*b.proving[j])) * max(1, math.Abs(b.chosen[j]))
+	}
+	return float64(proof.Plain) * terms
 }
 
 func (b *bundle) describe(tree *scenario.Tree) string {

@@ -83,6 +83,7 @@ func (b *benders) evaluate(ctx context.Context, e *evaluation) ([]qp.Row, error)
 			rows = append(rows, qp.Row{
 				Index: slices.Concat(row.Index, step.Index), Value: slices.Concat(row.Value, step.Value), Lower: row.Lower, Upper: row.Upper + rise*step.Upper,
 			})
+			b.checkCut(rows[len(rows)-1], b.bounds())
 		}
 	}
 	e.plan, e.parts = nil, nil

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 )
@@ -21,6 +22,8 @@ type master struct {
 	floors []float64
 	// place has the position of each of a point's columns among the links.
 	place []int
+	// known is the debug solution with the master's columns, or nil.
+	known *debug.Solution
 }
 
 const (
@@ -50,7 +53,7 @@ func newMaster(ctx context.Context, r *recourse, groups int) (*master, []qp.Row,
 	}
 	size := math.Abs(r.record.Lower)
 	for _, sum := range sums {
-		m.floors = append(m.floors, sum.constant)
+		m.floors = append(m.floors, sum.value)
 	}
 	if math.IsInf(size, 0) {
 		size = 0
@@ -58,6 +61,9 @@ func newMaster(ctx context.Context, r *recourse, groups int) (*master, []qp.Row,
 	count := float64(max(1, len(sums)))
 	m.unit = math.Exp2(math.Round(math.Log2(max(unitShare*r.record.allowed()/rowTolerance, size/largestValue, dust*rowTolerance) / count)))
 	m.build()
+	if err := m.adoptDebug(); err != nil {
+		return nil, nil, err
+	}
 	if sums, err = m.relaxedCuts(ctx, (*piece).reducedCost); err != nil {
 		return nil, nil, err
 	}
@@ -109,13 +115,13 @@ func (m *master) value(group int) int { return len(m.trunk.Cost) + group }
 func (m *master) gather(point []float64) ([]cut, error) {
 	width := len(m.links) + 2
 	data, deepest := make([]float64, 2*m.groups()*width), make([]*piece, m.groups())
-	// A line has the slope, the constant, and the number of terms.
+	// A line has the slope, the value at the point, and the number of terms.
 	line := func(group, kind int) []float64 { return data[(2*group+kind)*width:][:width] }
 	add := func(to []float64, weight float64, p *piece) {
 		for k, j := range p.links {
 			to[m.place[j]] += weight * p.cut.slope[k]
 		}
-		to[width-2], to[width-1] = to[width-2]+weight*p.cut.constant, to[width-1]+1
+		to[width-2], to[width-1] = to[width-2]+weight*p.cut.at(p.links, point), to[width-1]+1
 	}
 	depth := func(p *piece) float64 { return p.cut.at(p.links, point) / largest(p.cut.slope) }
 	for _, p := range m.pieces {
@@ -138,12 +144,16 @@ func (m *master) gather(point []float64) ([]cut, error) {
 	}
 	m.work += float64(len(data))
 	cuts := make([]cut, m.groups())
+	var anchor []float64
+	if point != nil {
+		anchor = pick(point, m.links)
+	}
 	for g := range cuts {
 		from, feasibility := line(g, 0), line(g, 1)[width-1] > 0
 		if feasibility {
 			from = line(g, 1)
 		}
-		cuts[g] = cut{constant: from[width-2], slope: from[:width-2], feasibility: feasibility}
+		cuts[g] = cut{value: from[width-2], slope: from[:width-2], anchor: anchor, feasibility: feasibility}
 	}
 	return cuts, nil
 }
@@ -157,49 +167,6 @@ func largest(v []float64) (size float64) {
 		return 1
 	}
 	return size
-}
-
-// row returns a group's cut as a row of the master that holds within a box, unless it says
-// nothing. A feasibility cut is to miss the point, if that is not nil.
-func (m *master) row(group int, c *cut, within box, point []float64) (qp.Row, bool) {
-	if math.IsInf(c.constant, -1) {
-		return qp.Row{}, false
-	}
-	scale, floor := 1/m.unit, m.floors[group]
-	if c.feasibility {
-		if scale, floor = 1, 0; point != nil {
-			scale = max(1, min(mostGain, clearMiss/c.at(m.links, point)))
-		}
-	}
-	// The row is Σ slope·x − value ≤ −constant, and its left side is at most top above the floor.
-	row, constant, top := qp.Row{Lower: math.Inf(-1)}, c.constant, c.constant-floor
-	for k, j := range m.links {
-		if a := c.slope[k]; a != 0 {
-			top += max(a*within.lower[j], a*within.upper[j])
-		}
-	}
-	for k, j := range m.links {
-		a, lower, upper := c.slope[k], within.lower[j], within.upper[j]
-		switch {
-		case a == 0:
-			continue
-		case lower == upper || scale*math.Abs(a)*(upper-lower) < dust*rowTolerance:
-			constant += min(a*lower, a*upper)
-			continue
-		case m.program.integer[j] && top > 0 && math.Abs(a) > top:
-			// One step from its best bound takes the cut under the floor, so a lesser slope will do.
-			best := upper
-			if a < 0 {
-				best = lower
-			}
-			constant, a = constant+(a-math.Copysign(top, a))*best, math.Copysign(top, a)
-		}
-		row.Index, row.Value = append(row.Index, int32(j)), append(row.Value, scale*a)
-	}
-	if row.Upper = -scale * constant; !c.feasibility {
-		row.Index, row.Value = append(row.Index, int32(m.value(group))), append(row.Value, -1)
-	}
-	return row, true
 }
 
 // excess returns by how much x misses a row of the master.

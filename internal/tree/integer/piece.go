@@ -29,33 +29,6 @@ type piece struct {
 	ages      []int
 }
 
-// cut is an affine function of a piece's links. It lies under the piece's cost, or as a
-// feasibility cut it is at most zero wherever the piece has a solution.
-type cut struct {
-	constant    float64
-	slope       []float64
-	feasibility bool
-}
-
-func (c *cut) at(links []int, point []float64) float64 {
-	sum := c.constant
-	for k, j := range links {
-		sum += c.slope[k] * point[j]
-	}
-	return sum
-}
-
-// through makes the cut the one with that slope and that value at a point.
-func (c *cut) through(links []int, point, slope []float64, value float64) {
-	c.constant, c.slope = 0, append(c.slope[:0], slope[:len(links)]...)
-	c.constant = value - c.at(links, point)
-}
-
-// flat makes it the cut that says nothing.
-func (c *cut) flat(links int) {
-	*c = cut{constant: math.Inf(-1), slope: append(c.slope[:0], make([]float64, links)...)}
-}
-
 // fixing returns the change that fixes the links at a point of the master.
 func (p *piece) fixing(point []float64) func(solver.Solver) {
 	return func(s solver.Solver) {
@@ -85,50 +58,23 @@ func (p *piece) bendersCut(ctx context.Context, point []float64) (*qp.Solution, 
 		p.cut.through(p.links, point, answer.ReducedCost, answer.Bound)
 		return answer, nil
 	case answer.Status == qp.Infeasible:
-		p.cut.through(p.links, point, answer.ReducedCost, p.violation(answer, point))
+		p.cut.through(p.links, point, answer.ReducedCost, answer.Margin)
 		p.cut.feasibility = true
 	}
 	return nil, err
-}
-
-// violation returns by how much a Farkas certificate shows the relaxation to fail at a point.
-func (p *piece) violation(proof *qp.Solution, point []float64) (sum float64) {
-	add := func(multiplier, lower, upper float64) {
-		if multiplier < 0 {
-			lower = upper
-		}
-		if !math.IsInf(lower, 0) { // The solver has checked that such a multiplier is noise.
-			sum += multiplier * lower
-		}
-	}
-	for i, y := range proof.RowDual {
-		if own := len(p.RowLower); i < own {
-			add(y, p.RowLower[i], p.RowUpper[i])
-		} else {
-			add(y, p.extra[i-own].Lower, p.extra[i-own].Upper)
-		}
-	}
-	for j, d := range proof.ReducedCost {
-		if j < len(p.links) {
-			sum += d * point[p.links[j]]
-		} else {
-			add(d, p.Lower[j], p.Upper[j])
-		}
-	}
-	return sum
 }
 
 // relaxedCut makes the highest cut of some slope that the relaxation allows within a box.
 func (p *piece) relaxedCut(ctx context.Context, within box, slope []float64) error {
 	answer, err := p.relax(ctx, p.pricing(within, slope))
 	if p.cut.flat(len(p.links)); answer.Status == qp.Optimal && !math.IsInf(answer.Bound, -1) {
-		p.cut.constant = answer.Bound
+		p.cut.value = answer.Bound
 		copy(p.cut.slope, slope)
 	}
 	return err
 }
 
-// price does the same with whole numbers, which gives a Lagrangian cut. Its constant is the result's bound.
+// price does the same with whole numbers, which gives a Lagrangian cut. Its value at zero is the result's bound.
 func (p *piece) price(ctx context.Context, within box, slope []float64, settings mip.Settings) (*mip.Result, error) {
 	return p.search(ctx, settings, false, p.hinted(nil, p.pricing(within, slope)))
 }

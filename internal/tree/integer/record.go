@@ -54,8 +54,9 @@ func (r *record) closed() bool {
 	return !math.IsInf(r.Upper, 1) && r.Lower >= r.below((1+proofShare)/2)
 }
 
-// prove takes a lower bound.
-func (s *search) prove(lower float64) {
+// prove takes a step's lower bound.
+func (s *search) prove(step string, lower float64) {
+	s.stated.CheckBound(step, min(lower, s.record.Upper))
 	if s.record.Raise(min(lower, s.record.Upper)) {
 		s.record.by = s.agent
 	}

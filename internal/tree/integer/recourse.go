@@ -53,6 +53,9 @@ func newRecourse(s *search) *recourse {
 			if r.links = append(r.links, links...); held.Has(top) {
 				p := &piece{links: links, probability: f.Tree.Probability(top), subtree: top - first, component: k}
 				p.program = r.buildPiece(a, top, c, links)
+				if s.known != nil {
+					p.known = s.known.As(p.read(r.point(s.known.X, true), s.known.X))
+				}
 				p.continuous, r.pieces, numbers = !p.hasIntegers(len(links)), append(r.pieces, p), numbers+p.Numbers()
 			}
 		}

@@ -34,7 +34,7 @@ func (s *search) relax(ctx context.Context) error {
 		}
 		o.Plan = nil
 	}
-	s.prove(o.Lower)
+	s.prove("the relaxation", o.Lower)
 	switch o.Status {
 	case splitting.Infeasible:
 		return engine.Infeasible(o.Reason)

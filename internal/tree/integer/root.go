@@ -24,7 +24,7 @@ const (
 // stabilise solves the master's relaxation by cuts that stay near the relaxation's optimum,
 // while the pieces strengthen their own relaxations. It returns the rows that have mattered lately.
 func (b *benders) stabilise(ctx context.Context, rows []qp.Row) ([]qp.Row, error) {
-	lp := solver.New(&b.program.Problem, solver.Auto)
+	lp := solver.Proving(&b.program.Problem, solver.Auto)
 	centre := b.point(b.relaxation.plan.Data, false)
 	ages := make([]int, len(rows))
 	var basis qp.Basis

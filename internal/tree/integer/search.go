@@ -19,6 +19,7 @@ import (
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/tree"
 	"github.com/phedge/phedge/internal/tree/certificate"
 	"github.com/phedge/phedge/internal/tree/reform"
@@ -44,12 +45,17 @@ type search struct {
 	work, booked, polished float64
 	// polishes means that there are continuous columns before the last stage.
 	polishes bool
+	// stated and known are the debug solution, as the problem and as the form have it. Either may be nil.
+	stated, known *debug.Solution
 }
 
 // Search goes on from an incumbent. The tree must have several stages, and no rows that hold
 // in expectation. Every process must call it.
 func Search(ctx context.Context, job *tree.IntegerJob, from tree.Incumbent) (tree.Incumbent, error) {
 	s, err := parallel.Build(ctx, job.Workers, func() (*search, error) { return newSearch(job, from) })
+	if err == nil {
+		err = s.adoptDebug(debug.In(ctx))
+	}
 	if err != nil {
 		return from.Ended(err)
 	}
@@ -105,7 +111,7 @@ func newSearch(job *tree.IntegerJob, from tree.Incumbent) (*search, error) {
 			s.polishes = s.polishes || stage < f.Last() && !f.IsInteger(j)
 		}
 	}
-	if s.prove(from.Lower); from.Plan != nil {
+	if s.prove("the earlier search", from.Lower); from.Plan != nil {
 		_, err = s.submit(from.Plan)
 	}
 	return s, err

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/solver"
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/mip"
 	"github.com/phedge/phedge/internal/solver/qp"
 )
@@ -22,6 +23,8 @@ type subproblem struct {
 	extra []qp.Row
 	// work is that since it was last collected.
 	work int64
+	// known is the debug solution, or nil.
+	known *debug.Solution
 }
 
 // keeping says how subproblems are solved, and which solvers stay in memory between solves.
@@ -49,7 +52,7 @@ func (s *search) keeping(numbers int) keeping {
 func (p *subproblem) relax(ctx context.Context, set func(solver.Solver)) (*qp.Solution, error) {
 	lp := p.relaxed
 	if lp == nil {
-		lp = solver.New(&p.Problem, p.keep.kind)
+		lp = solver.Proving(&p.Problem, p.keep.kind)
 		lp.SetExtraRows(p.extra)
 		lp.Load(&p.basis)
 		p.work += setUpWork * int64(p.Numbers())
@@ -77,6 +80,7 @@ func (p *subproblem) search(ctx context.Context, settings mip.Settings, curved b
 	}
 	before := m.Work()
 	set(m)
+	settings.Debug = p.known
 	result := m.Search(ctx, settings)
 	if p.work += m.Work() - before; p.keep.searcher {
 		p.searcher = m

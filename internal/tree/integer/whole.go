@@ -45,6 +45,7 @@ func (s *search) newWhole() *whole {
 		if w.program, err = grace.Build(ctx, s.assembleWhole); err != nil {
 			return err
 		}
+		settings.Debug = s.debugOf(&w.program)
 		return w.run(ctx, settings, constant)
 	})
 	return w
@@ -95,6 +96,6 @@ func (s *search) harvest(ctx context.Context, w *whole) (err error) {
 		plan.Data, w.found = w.found, nil
 		err = s.offer(ctx, plan, w.cost)
 	}
-	s.prove(w.lower)
+	s.prove("the extensive form", w.lower)
 	return err
 }

@@ -43,7 +43,7 @@ func (v *View) eachInteger(plan *parallel.Table, visit func(k int)) {
 }
 
 // Fixed returns the continuous problem that is left when the integer variables have a
-// plan's values. It has the view's layout of variables and rows, and keeps the plan.
+// plan's values. They are in no row. It has the view's layout of variables and rows, and keeps the plan.
 func (v *View) Fixed(plan *parallel.Table) *scenario.Problem {
 	stated, p := v.Problem, Relaxed(v.Problem)
 	data := fixedData{Data: stated.Data, tree: p.Tree, plan: plan, pins: make([][]pin, p.Tree.Stages())}
@@ -70,7 +70,7 @@ func (v *View) Fixed(plan *parallel.Table) *scenario.Problem {
 	if p.Data = data; len(p.Places) == 0 {
 		p.Data = nil
 	}
-	return p
+	return WithIntegersMoved(p, func(j int) bool { return stated.Model.Variables[j].Integer })
 }
 
 // fixedData sets both bounds of each node's integer variables, in place of any that the data set.
@@ -87,17 +87,7 @@ type fixedData struct {
 type pin struct{ position, place int }
 
 func (d fixedData) Changes(node int, buf []scenario.Change) []scenario.Change {
-	if d.Data != nil {
-		kept := len(buf)
-		buf = d.Data.Changes(node, buf)
-		for _, c := range buf[kept:] {
-			if c.Place = d.renumbered[c.Place]; c.Place >= 0 {
-				buf[kept] = c
-				kept++
-			}
-		}
-		buf = buf[:kept]
-	}
+	buf = renumber(d.Data, d.renumbered, node, buf)
 	if stage := d.tree.Stage(node); d.plan.Share.Nodes[stage].Has(node) {
 		x := d.plan.At(stage, node)
 		for _, p := range d.pins[stage] {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/solver/mip/program"
+	"github.com/phedge/phedge/internal/solver/proof"
 )
 
 // knapsack is the base equation relaxed to Σ a·z ≤ limit, where each z ≥ 0 is a
@@ -64,18 +65,14 @@ func (s *Separator) relax(sign float64) bool {
 	k.limit, k.size, k.flow, k.flowNorm = 0, 0, 0, 0
 	s.integers.Reset(len(s.x))
 	s.Work += int64(30 + 20*len(s.base.Index))
-	largest := 0.0
-	for _, j := range s.base.Index {
-		if a := math.Abs(s.base.Value[j]); a > largest {
-			largest = a
-		}
-	}
+	k.limit = s.doubt(&s.base)
 	for _, j := range s.base.Index {
 		switch a := sign * s.base.Value[j]; {
 		case a == 0:
 		case s.lower[j] == s.upper[j]:
 			k.shift(a * s.lower[j])
-		case math.Abs(a) <= noise*largest && s.upper[j]-s.lower[j] >= program.Huge:
+		case s.upper[j]-s.lower[j] >= program.Huge && s.base.Vanishes(j):
+			k.limit += math.Abs(a) * s.reach(j)
 		case s.integer[j]:
 			s.integers.Add(j, a)
 		case !s.relaxContinuous(j, a):
@@ -98,7 +95,7 @@ func (s *Separator) relax(sign float64) bool {
 		k.shift(a * bound)
 		k.integers, fractional = append(k.integers, t), fractional || t.z > 0 && program.Fractional(t.z)
 	}
-	k.limit += noise / 100 * k.size
+	k.limit += sumError*k.size + s.doubt(&s.integers)
 	k.listActive()
 	return fractional
 }
@@ -137,6 +134,7 @@ func (s *Separator) relaxContinuous(j int32, a float64) bool {
 func (s *Separator) restate(limit float64) bool {
 	k := &s.knapsack
 	s.result.Reset(int(s.n))
+	size := 0.0
 	for _, terms := range [...][]term{k.integers, k.continuous} {
 		for at := range terms {
 			t := &terms[at]
@@ -152,7 +150,8 @@ func (s *Separator) restate(limit float64) bool {
 				bound = t.bound.constant
 				s.result.Add(t.bound.by, -c*t.bound.slope)
 			}
-			if limit += c * bound; j < s.n {
+			limit, size = limit+c*bound, size+proof.Inexact(c, bound)
+			if j < s.n {
 				s.result.Add(j, c)
 				continue
 			}
@@ -161,5 +160,5 @@ func (s *Separator) restate(limit float64) bool {
 			s.Work += int64(4 * len(index))
 		}
 	}
-	return s.finish(limit)
+	return s.finish(limit + float64(proof.Plain)*size)
 }

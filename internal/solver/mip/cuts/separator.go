@@ -18,8 +18,8 @@ const (
 	minEfficacy = 1e-4
 	// dynamism is the least share of a cut's largest coefficient that another may have.
 	dynamism = 1e-6
-	// noise is the share under which a coefficient is rounding error.
-	noise = 1e-12
+	// sumError is the share of its terms by which a limit is relaxed.
+	sumError = 1e-14
 	// A cut may have longCut nonzeros, and one more for every columnsPerEntry columns.
 	longCut, columnsPerEntry = 120, 20
 )
@@ -126,11 +126,28 @@ func (s *Separator) Gomory(rows []int32, multipliers []float64) {
 	}
 }
 
+// reach returns the largest size that a variable can have, or if that is huge, its present one.
+func (s *Separator) reach(j int32) float64 {
+	if size := max(s.upper[j], -s.lower[j]); size < program.Huge {
+		return size
+	}
+	return max(1, math.Abs(s.x[j]))
+}
+
+// doubt returns the most that the rounding errors of a sum's coefficients come to.
+func (s *Separator) doubt(sum *program.Sum) (total float64) {
+	for _, j := range sum.Index {
+		total += sum.Doubt[j] * s.reach(j)
+	}
+	return total
+}
+
 // finish cleans the cut result·x ≤ limit, and gives it to the pool if it is safe and
 // cuts deep enough. It reports whether it does.
 func (s *Separator) finish(limit float64) bool {
 	sum := &s.result
 	s.Work += int64(50 + 15*len(sum.Index))
+	limit += s.doubt(sum)
 	largest := 0.0
 	for _, j := range sum.Index {
 		if v := math.Abs(sum.Value[j]); v > largest && s.lower[j] < s.upper[j] {
@@ -151,7 +168,9 @@ func (s *Separator) finish(limit float64) bool {
 			most, size = most+a*high, size+math.Abs(a*s.x[j])
 		case math.Abs(low) < program.Huge:
 			limit, size = limit-a*low, size+math.Abs(a*low)
-		case math.Abs(a) > noise*largest:
+		case sum.Vanishes(j):
+			limit += math.Abs(a) * s.reach(j)
+		default:
 			return false
 		}
 	}
@@ -165,7 +184,7 @@ func (s *Separator) finish(limit float64) bool {
 	_, exponent := math.Frexp(largest)
 	scale := math.Ldexp(1, 1-exponent)
 	if !s.whole(index, value) {
-		limit += noise / 100 * size
+		limit += sumError * size
 	} else if limit = program.Floor(limit); largest < 1<<10 {
 		scale = 1 // it stays whole, which later cuts can use
 	}

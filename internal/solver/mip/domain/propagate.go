@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/solver/mip/program"
+	"github.com/phedge/phedge/internal/solver/proof"
 )
 
 const (
@@ -38,32 +39,51 @@ func (d *Domain) Propagate() bool {
 	return feasible
 }
 
-// Least returns the least value of sign times row i, without the terms that are huge,
-// how many those are, and the size of the others.
-func (d *Domain) Least(i int32, sign float64) (least float64, open int, size float64) {
+// exactFrom is the size of a row's terms from which their rounding could matter to a bound.
+const exactFrom = 1e6
+
+// slack returns how far the least value of sign times row i lies under a limit, without the terms that are
+// huge. It also returns how many those are, and the size of the others that may have rounding errors.
+func (d *Domain) slack(i int32, sign, limit float64) (slack float64, open int, size float64) {
 	index, value := d.p.Rows.Line(i)
+	least := 0.0
 	for k, j := range index {
-		a, bound := sign*value[k], d.Lower[j]
-		if a < 0 {
-			bound = d.Upper[j]
-		}
-		if math.Abs(bound) >= program.Huge {
+		a := sign * value[k]
+		if bound := d.lowest(j, a); math.Abs(bound) >= program.Huge {
 			open++
 		} else {
 			least, size = least+a*bound, size+math.Abs(a*bound)
 		}
 	}
-	d.Work += int64(10 + 3*len(index))
-	return least, open, size
+	if d.Work += int64(10 + 3*len(index)); size < exactFrom || open > 1 {
+		return limit - least, open, size
+	}
+	var exact proof.Sum
+	size = 0
+	for k, j := range index {
+		a := sign * value[k]
+		if bound := d.lowest(j, a); math.Abs(bound) < program.Huge {
+			exact.AddProduct(a, bound)
+			size += proof.Inexact(a, bound)
+		}
+	}
+	return -exact.Less(limit), open, size
+}
+
+// lowest returns the bound of column j at which its term with a coefficient is least.
+func (d *Domain) lowest(j int32, a float64) float64 {
+	if a < 0 {
+		return d.Upper[j]
+	}
+	return d.Lower[j]
 }
 
 // propagateSide draws the bounds that follow from sign·row ≤ limit.
 func (d *Domain) propagateSide(i int32, sign, limit float64) bool {
-	least, open, size := d.Least(i, sign)
+	slack, open, size := d.slack(i, sign, limit)
 	if open > 1 {
 		return true
 	}
-	slack := limit - least
 	d.because = reason{row: i, sign: int8(sign)}
 	if open == 0 && slack < 0 {
 		if slack < -program.Feasibility-program.Rounding*size {
@@ -79,10 +99,7 @@ func (d *Domain) propagateSide(i int32, sign, limit float64) bool {
 		if open == 0 && math.Abs(a)*(upper-lower) <= slack {
 			continue
 		}
-		from := lower
-		if a < 0 {
-			from = upper
-		}
+		from := d.lowest(j, a)
 		if open == 1 {
 			if math.Abs(from) < program.Huge {
 				continue

@@ -1,6 +1,10 @@
 package program
 
-import "math"
+import (
+	"math"
+
+	"github.com/phedge/phedge/internal/solver/proof"
+)
 
 // Objective returns the objective at x.
 func (p *Program) Objective(x []float64) float64 {
@@ -31,16 +35,36 @@ func (p *Program) Snap(x []float64) {
 
 // RowsHold tells whether x meets every row.
 func (p *Program) RowsHold(x []float64) bool {
-	for i, lower := range p.RowLower {
-		if index, value := p.Rows.Line(int32(i)); !Holds(index, value, lower, p.RowUpper[i], x) {
+	for i := range int32(len(p.RowLower)) {
+		if !p.RowHolds(i, x) {
 			return false
 		}
 	}
 	return true
 }
 
-// Holds tells whether x meets a row. The tolerance shrinks with a row whose numbers
-// are all small, since any point would meet that.
+// RowHolds tells whether x, whose integer columns are whole, meets row i. Their terms do not widen its tolerance.
+func (p *Program) RowHolds(i int32, x []float64) bool {
+	index, value := p.Rows.Line(i)
+	sum, size := 0.0, 0.0
+	for k, j := range index {
+		sum, size = sum+value[k]*x[j], size+math.Abs(value[k]*x[j])
+	}
+	miss, doubt := max(p.RowLower[i]-sum, sum-p.RowUpper[i]), float64(proof.Plain)*size
+	if miss+doubt <= 0 || miss+doubt <= Tolerance(value) {
+		return true
+	}
+	var a proof.Activity
+	continuous := 0.0
+	for k, j := range index {
+		if a.AddTerm(value[k], x[j], p.Integer[j]); !p.Integer[j] {
+			continuous += math.Abs(value[k] * x[j])
+		}
+	}
+	return a.Outside(p.RowLower[i], p.RowUpper[i]) <= Tolerance(value)+Rounding*continuous+Feasibility*(a.Size-continuous)
+}
+
+// Holds tells whether x meets a cut, whose numbers are all as inexact as any that are computed.
 func Holds(index []int32, value []float64, lower, upper float64, x []float64) bool {
 	sum := 0.0
 	for k, j := range index {
@@ -56,7 +80,8 @@ func Holds(index []int32, value []float64, lower, upper float64, x []float64) bo
 	return max(lower-sum, sum-upper) <= Tolerance(value)+Rounding*size
 }
 
-// Tolerance returns the violation that counts as none in a row with these coefficients.
+// Tolerance returns the violation that counts as none in a row with these coefficients. It shrinks
+// with a row whose numbers are all small, since any point would meet that.
 func Tolerance(value []float64) float64 {
 	largest := 0.0
 	for _, v := range value {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/solver/mip/program"
+	"github.com/phedge/phedge/internal/solver/proof"
 )
 
 const (
@@ -34,7 +35,7 @@ func (r *reducer) fixDominated() {
 			v = p.Upper[j]
 		}
 		if math.Abs(v) < program.Huge {
-			r.restrict(j, v, v)
+			r.prefer(j, v, v)
 		}
 	}
 }
@@ -46,9 +47,11 @@ func (r *reducer) boundByNeed() {
 		return
 	}
 	p := r.p
-	least, most := make([]float64, len(p.RowLower)), make([]float64, len(p.RowLower))
-	for i := range int32(len(least)) {
-		least[i], most[i], _ = r.activity(i)
+	// short and over have by how much each row can miss its lower and its upper limit.
+	short, over := make([]float64, len(p.RowLower)), make([]float64, len(p.RowLower))
+	for i := range int32(len(short)) {
+		least, most := r.activity(i, p.Lower, p.Upper)
+		short[i], over[i] = -least.over(p.RowLower[i]), most.over(p.RowUpper[i])
 	}
 	for j := range int32(len(p.Cost)) {
 		if r.gone[j] || p.Curved(j) {
@@ -63,9 +66,9 @@ func (r *reducer) boundByNeed() {
 		rows, value := p.Columns.Line(j)
 		for k, i := range rows {
 			if a := way * value[k]; a > 0 && !math.IsInf(p.RowLower[i], -1) {
-				need = max(need, (p.RowLower[i]-least[i])/a)
+				need = max(need, short[i]/a)
 			} else if a < 0 && !math.IsInf(p.RowUpper[i], 1) {
-				need = max(need, (p.RowUpper[i]-most[i])/a)
+				need = max(need, -over[i]/a)
 			}
 		}
 		if p.Integer[j] {
@@ -74,9 +77,9 @@ func (r *reducer) boundByNeed() {
 		switch to := from + way*need; {
 		case !(math.Abs(from)+need < looseBound) || need > (1-worthTightening)*(p.Upper[j]-p.Lower[j]) || need < 100*program.Feasibility:
 		case way > 0:
-			r.restrict(j, from, to)
+			r.prefer(j, from, to)
 		default:
-			r.restrict(j, to, from)
+			r.prefer(j, to, from)
 		}
 	}
 }
@@ -85,7 +88,8 @@ func (r *reducer) boundByNeed() {
 // whole, and those that are whole in some optimum.
 func (r *reducer) findIntegers() {
 	p := r.p
-	mark := func(j int32) {
+	mark := func(j int32, free bool) {
+		r.roundKnown(j, free)
 		p.Integer[j], p.Lower[j], p.Upper[j] = true, program.Ceil(p.Lower[j]), program.Floor(p.Upper[j])
 		r.Infeasible = r.Infeasible || p.Lower[j] > p.Upper[j]
 		r.changed()
@@ -93,7 +97,7 @@ func (r *reducer) findIntegers() {
 	for i := range int32(len(p.RowLower)) {
 		if p.RowLower[i] == p.RowUpper[i] {
 			if j := p.WholeIn(i); j >= 0 {
-				mark(j)
+				mark(j, false)
 			}
 		}
 	}
@@ -104,7 +108,7 @@ func (r *reducer) findIntegers() {
 	wholeness.Reset(p)
 	for j := range int32(len(p.Cost)) {
 		if !p.Integer[j] && !r.gone[j] && wholeness.AtOptimum(j) {
-			mark(j)
+			mark(j, true)
 		}
 	}
 }
@@ -201,7 +205,11 @@ func (r *reducer) eliminate(s step) {
 	p := r.p
 	cost := p.Cost[s.column]
 	for t, j := range s.index {
-		p.Cost[j] = tidy(p.Cost[j]+cost*s.value[t], math.Abs(p.Cost[j]))
+		if sum := p.Cost[j] + cost*s.value[t]; math.Abs(sum) > proof.Rounding*math.Abs(p.Cost[j]) {
+			p.Cost[j] = sum
+		} else {
+			p.Cost[j] = 0
+		}
 	}
 	p.Constant += cost * s.constant
 	p.Cost[s.column] = 0

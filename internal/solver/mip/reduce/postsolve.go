@@ -63,6 +63,13 @@ func (r *reducer) compact() {
 		}
 	}
 	r.Program, r.Implications = p, kept
+	if known := r.Known; known != nil {
+		for k, j := range r.Columns {
+			known.X[k] = known.X[j]
+		}
+		known.X = known.X[:len(r.Columns)]
+		known.CheckBound("presolve (objective)", p.Objective(known.X))
+	}
 	r.Work += 10 * old.Size()
 }
 

@@ -41,11 +41,10 @@ type interval struct {
 	lower, upper float64
 }
 
-// strengthening says that a one-sided row has that much to spare when a literal is true.
+// strengthening is a lesser coefficient for a binary column in a one-sided row, with the limits that go with it.
 type strengthening struct {
-	row     int32
-	literal domain.Literal
-	spare   float64
+	row, column               int32
+	coefficient, lower, upper float64
 }
 
 // probe propagates all rows, and then probes for as long as its budget lasts.
@@ -152,22 +151,40 @@ func (b *prober) findSpare(l domain.Literal) {
 	for k, i := range rows {
 		sign, limit := 1.0, p.RowUpper[i]
 		if math.IsInf(limit, 1) {
-			sign, limit = -1, -p.RowLower[i]
+			sign, limit = -1, p.RowLower[i]
 		} else if !math.IsInf(p.RowLower[i], -1) {
 			continue
 		}
 		// Only a coefficient that shrinks is changed, so rows get no harder to handle.
-		if b.taken[i] || (sign*value[k] > 0) == l.One() {
+		a := value[k]
+		if b.taken[i] || (sign*a > 0) == l.One() {
 			continue
 		}
-		least, open, size := b.d.Least(i, -sign)
-		spare := limit + least
-		if spare >= math.Abs(value[k])-program.Rounding*size {
-			spare = math.Abs(value[k])
+		least, worst := b.activity(i, b.d.Lower, b.d.Upper)
+		if b.d.Work += int64(10 + 5*(p.Rows.Start[i+1]-p.Rows.Start[i])); sign < 0 {
+			worst = least
 		}
-		if open == 0 && spare > worthTightening*math.Abs(value[k])+program.Feasibility+program.Rounding*size {
-			b.taken[i], b.stronger = true, append(b.stronger, strengthening{i, l, spare})
+		if !(-sign*worst.over(limit) > worthTightening*math.Abs(a)+worst.tolerance()) {
+			continue
 		}
+		// The coefficient need only cover what the row could miss its limit by, were the literal false.
+		// That is summed afresh, since taking the spare from a big M would leave a rounding error.
+		s, ifFalse := strengthening{i, l.Column(), 0, p.RowLower[i], p.RowUpper[i]}, worst
+		ifFalse.addProduct(math.Abs(a), sign)
+		excess := sign * ifFalse.over(limit)
+		if excess <= worst.noise()+program.Zero*min(1, math.Abs(a)) {
+			excess = 0
+		}
+		if s.coefficient = math.Copysign(excess, a); !l.One() {
+			newLimit := limit - a
+			if excess > 0 {
+				newLimit = worst.over(0)
+			}
+			if s.upper = newLimit; sign < 0 {
+				s.lower, s.upper = newLimit, math.Inf(1)
+			}
+		}
+		b.taken[i], b.stronger = true, append(b.stronger, s)
 	}
 }
 
@@ -204,17 +221,7 @@ func (b *prober) adopt() {
 	p, d := b.p, b.d
 	for _, s := range b.stronger {
 		index, value := p.Rows.Line(s.row)
-		k := slices.Index(index, s.literal.Column())
-		limit, spare := &p.RowUpper[s.row], s.spare
-		if math.IsInf(*limit, 1) {
-			limit, spare = &p.RowLower[s.row], -spare
-		}
-		// The row gains spare times the literal.
-		if s.literal.One() {
-			value[k] = tidy(value[k]+spare, math.Abs(spare))
-		} else {
-			value[k], *limit = tidy(value[k]-spare, math.Abs(spare)), tidy(*limit-spare, math.Abs(spare))
-		}
+		value[slices.Index(index, s.column)], p.RowLower[s.row], p.RowUpper[s.row] = s.coefficient, s.lower, s.upper
 		b.changed()
 	}
 	for j := range int32(len(p.Cost)) {

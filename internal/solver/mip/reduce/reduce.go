@@ -11,6 +11,7 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/linalg/lu"
+	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/solver/mip/domain"
 	"github.com/phedge/phedge/internal/solver/mip/program"
 )
@@ -22,8 +23,8 @@ const (
 	maxProbings = 4
 	// A round that makes fewer than one change for so many rows and columns is the last.
 	linesPerChange = 1000
-	// cancelled is the share of its terms under which a computed number is taken for zero.
-	cancelled = 1e-13
+	// lastDigits is the error that the rounding of the data leaves in a sum, as a share of its inexact terms.
+	lastDigits = 1e-14
 )
 
 // Options limit what presolve may do.
@@ -33,6 +34,8 @@ type Options struct {
 	Open bool
 	// Probing is the work that probing and clique merging may take.
 	Probing int64
+	// Debug, if not nil, is a solution that presolve must not lose, unless for one as good.
+	Debug *debug.Solution
 }
 
 // Reduction is a presolved program with the way back.
@@ -47,6 +50,8 @@ type Reduction struct {
 	Implications []domain.Implication
 	// Work grows by about one for each nanosecond of computing.
 	Work int64
+	// Known is what has become of the debug solution, in Program's columns, or nil.
+	Known *debug.Solution
 
 	fixed []float64 // by original column
 	steps []step
@@ -83,10 +88,13 @@ func Presolve(ctx context.Context, p *program.Program, o Options) *Reduction {
 	for i := range r.Rows {
 		r.Rows[i] = int32(i)
 	}
+	if o.Debug != nil {
+		r.Known = o.Debug.As(slices.Clone(o.Debug.X))
+	}
 	r.rebuild()
 	r.simplify()
 	for range maxProbings {
-		if !r.apply(r.probe, r.mergeCliques) {
+		if !r.apply(pass{"probing", r.probe}, pass{"cliques", r.mergeCliques}) {
 			break
 		}
 		r.simplify()
@@ -100,9 +108,9 @@ func Presolve(ctx context.Context, p *program.Program, o Options) *Reduction {
 
 func (r *reducer) simplify() {
 	for round := range maxRounds {
-		passes := []func(){r.reduceRows, r.fixDominated, r.substitute}
+		passes := []pass{{"rows", r.reduceRows}, {"dominated columns", r.fixDominated}, {"substitution", r.substitute}}
 		if round%4 == 1 {
-			passes = append(passes, r.mergeParallelRows, r.findIntegers, r.boundByNeed)
+			passes = append(passes, pass{"parallel rows", r.mergeParallelRows}, pass{"implied integers", r.findIntegers}, pass{"dual bounds", r.boundByNeed})
 		}
 		if !r.apply(passes...) && round > 0 {
 			return
@@ -110,17 +118,24 @@ func (r *reducer) simplify() {
 	}
 }
 
+type pass struct {
+	name string
+	run  func()
+}
+
 // apply runs passes, and reports whether they achieved enough to go on.
-func (r *reducer) apply(passes ...func()) bool {
+func (r *reducer) apply(passes ...pass) bool {
 	before := r.changes
 	for _, pass := range passes {
 		if r.Infeasible || r.ctx.Err() != nil {
 			return false
 		}
 		r.Work += 5 * r.p.Size()
-		if pass(); r.stale && !r.Infeasible {
+		pass.run()
+		if r.stale && !r.Infeasible {
 			r.rebuild()
 		}
+		r.check(pass.name)
 	}
 	return (r.changes-before)*linesPerChange > len(r.p.RowLower)+len(r.p.Cost)
 }
@@ -188,17 +203,17 @@ func (r *reducer) rebuild() {
 				index, value = l.index, l.value
 			}
 		}
-		shift, size := 0.0, 0.0
+		var shift extreme
 		if slices.Contains(value, 0) || slices.ContainsFunc(index, func(j int32) bool { return r.pending[j] > 0 || p.Lower[j] == p.Upper[j] }) {
-			shift, size = r.expand(index, value)
+			shift = r.expand(index, value)
 			out.index, out.value = r.sum.Gather(out.index[:0], out.value[:0])
 			index, value = out.index, out.value
 		}
-		lower, upper := old.RowLower[i]-shift, old.RowUpper[i]-shift
+		lower, upper := -shift.over(old.RowLower[i]), -shift.over(old.RowUpper[i])
 		if len(index) > 0 {
-			p.AddRow(index, value, tidy(lower, size), tidy(upper, size))
+			p.AddRow(index, value, tidy(lower, shift.inexact), tidy(upper, shift.inexact))
 			rows = append(rows, r.Rows[i])
-		} else if max(lower, -upper) > program.Feasibility+program.Rounding*size {
+		} else if max(lower, -upper) > shift.tolerance() {
 			r.Infeasible = true
 		}
 	}
@@ -218,21 +233,20 @@ func (r *reducer) rebuild() {
 
 // tidy makes zero of what is left when terms of some size cancel.
 func tidy(v, size float64) float64 {
-	if math.Abs(v) <= cancelled*size {
+	if math.Abs(v) <= lastDigits*size {
 		return 0
 	}
-	return v
+	return v + 0
 }
 
 // expand sets sum to a row in terms of the columns that stay, and returns the
-// constant that is left, with the size of its terms.
-func (r *reducer) expand(index []int32, value []float64) (shift, size float64) {
+// constant that is left.
+func (r *reducer) expand(index []int32, value []float64) (shift extreme) {
 	p := r.p
 	r.sum.Reset(len(p.Cost))
-	constant := func(v float64) { shift, size = shift+v, size+math.Abs(v) }
 	add := func(j int32, a float64) {
 		if p.Lower[j] == p.Upper[j] {
-			constant(a * p.Lower[j])
+			shift.addProduct(a, p.Lower[j])
 		} else {
 			r.sum.Add(j, a)
 		}
@@ -243,7 +257,7 @@ func (r *reducer) expand(index []int32, value []float64) (shift, size float64) {
 			continue
 		}
 		s := &r.steps[r.pending[j]-1]
-		constant(value[k] * s.constant)
+		shift.addProduct(value[k], s.constant)
 		for t, other := range s.index {
 			add(other, value[k]*s.value[t])
 		}
@@ -264,5 +278,5 @@ func (r *reducer) expand(index []int32, value []float64) (shift, size float64) {
 			}
 		}
 	}
-	return shift, size
+	return shift
 }

@@ -21,46 +21,30 @@ func (r *reducer) reduceRows() {
 			continue
 		}
 		r.roundSides(i)
-		least, most, size := r.activity(i)
+		least, most := r.activity(i, p.Lower, p.Upper)
 		lower, upper := p.RowLower[i], p.RowUpper[i]
-		noise := program.Rounding / 100 * size
+		meetsLower, meetsUpper := least.over(lower) >= -least.noise(), most.over(upper) <= most.noise()
 		switch {
-		case max(least-upper, lower-most, lower-upper) > program.Feasibility+program.Rounding*size:
+		case least.over(upper) > least.tolerance() || -most.over(lower) > most.tolerance() || lower-upper > least.tolerance():
 			r.Infeasible = true
 			return
-		case least >= lower-noise && most <= upper+noise:
+		case meetsLower && meetsUpper:
 			r.dropRow(i)
-		case least >= upper-noise:
+		case least.over(upper) >= -least.noise():
 			r.force(i, 1)
-		case most <= lower+noise:
+		case most.over(lower) <= most.noise():
 			r.force(i, -1)
 		default:
-			if lower < upper && least >= lower-noise {
+			if lower < upper && meetsLower {
 				p.RowLower[i] = math.Inf(-1)
-				r.tightenCoefficients(i, 1, most, &p.RowUpper[i])
-			} else if lower < upper && most <= upper+noise {
+				r.tightenCoefficients(i, 1, most.over(upper), &p.RowUpper[i])
+			} else if lower < upper && meetsUpper {
 				p.RowUpper[i] = math.Inf(1)
-				r.tightenCoefficients(i, -1, -least, &p.RowLower[i])
+				r.tightenCoefficients(i, -1, -least.over(lower), &p.RowLower[i])
 			}
 			r.boundIntegers(i)
 		}
 	}
-}
-
-// activity returns the range of row i, and the size of its finite terms.
-func (r *reducer) activity(i int32) (least, most, size float64) {
-	index, value := r.p.Rows.Line(i)
-	for k, j := range index {
-		low, high := r.term(j, value[k])
-		least, most = least+low, most+high
-		if !math.IsInf(low, 0) {
-			size += math.Abs(low)
-		}
-		if !math.IsInf(high, 0) {
-			size += math.Abs(high)
-		}
-	}
-	return least, most, size
 }
 
 // term returns the range of a·x_j. A huge bound counts as none, lest it swamp a sum.
@@ -122,28 +106,29 @@ func (r *reducer) roundSides(i int32) {
 	}
 }
 
-// tightenCoefficients works on sign·row ≤ sign·limit, whose largest value is most. If
-// one step of an integer column from its worst bound makes the row redundant, its
-// coefficient need be no larger than the excess of most over the limit.
-func (r *reducer) tightenCoefficients(i int32, sign, most float64, limit *float64) {
+// tightenCoefficients works on sign·row ≤ sign·limit, whose largest value has some excess over
+// the limit. If one step of an integer column from its worst bound makes the row redundant, its
+// coefficient need be no larger than that.
+func (r *reducer) tightenCoefficients(i int32, sign, excess float64, limit *float64) {
 	p := r.p
-	excess := most - sign**limit
 	index, value := p.Rows.Line(i)
 	if math.IsInf(excess, 1) || excess < 100*program.Feasibility {
 		return
 	}
 	// The limit is built up again from the terms, so that a big M leaves no rounding error.
-	changed, newMost := false, 0.0
+	changed := false
 	for k, j := range index {
 		if p.Integer[j] && math.Abs(value[k])*(1-worthTightening) > excess {
 			value[k], changed = math.Copysign(excess, value[k]), true
 			r.changed()
 		}
-		_, high := r.term(j, sign*value[k])
-		newMost += high
 	}
 	if changed {
-		*limit = sign * tidy(newMost-excess, excess)
+		least, most := r.activity(i, p.Lower, p.Upper)
+		if sign < 0 {
+			most = least
+		}
+		*limit = tidy(most.over(sign*excess), most.inexact)
 	}
 }
 
@@ -151,9 +136,8 @@ func (r *reducer) tightenCoefficients(i int32, sign, most float64, limit *float6
 // probing, since bounds that are only implied would hide that a column is free.
 func (r *reducer) boundIntegers(i int32) {
 	p := r.p
-	least, most, size := r.activity(i)
-	noise := program.Rounding / 100 * size
-	above, below := max(p.RowUpper[i]-least, 0)+noise, max(most-p.RowLower[i], 0)+noise
+	least, most := r.activity(i, p.Lower, p.Upper)
+	above, below := max(-least.over(p.RowUpper[i]), 0)+least.noise(), max(most.over(p.RowLower[i]), 0)+most.noise()
 	index, value := p.Rows.Line(i)
 	for k, j := range index {
 		a := math.Abs(value[k])

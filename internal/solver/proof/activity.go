@@ -1,0 +1,44 @@
+package proof
+
+import "math"
+
+// decimalError is the size that an integer variable's term counts for in a row's tolerance, if its coefficient
+// is no whole number. At a tolerance of a millionth, that allows for the coefficient's last bit.
+const decimalError = 2e-10
+
+// Activity is a row's value at a plan, as a planner would check it: with the integer variables put in,
+// and moved to the right-hand side. What is left of the row sets its tolerance, so a big M does not.
+type Activity struct {
+	Sum
+	// Size is that of the terms that are left.
+	Size float64
+}
+
+// AddTerm adds a coefficient times a variable's value.
+func (a *Activity) AddTerm(coefficient, x float64, integer bool) {
+	if x != 0 {
+		a.AddProduct(coefficient, x)
+		a.Size += TermSize(coefficient, x, integer)
+	}
+}
+
+// TermSize returns what a term adds to the Size of an [Activity].
+func TermSize(coefficient, x float64, integer bool) float64 {
+	switch size := math.Abs(coefficient * x); {
+	case !integer:
+		return size
+	case coefficient == math.Trunc(coefficient):
+		return 0
+	default:
+		return decimalError * size
+	}
+}
+
+// Inexact returns the size of a·b, unless it has no error because both are whole numbers.
+func Inexact(a, b float64) float64 {
+	size := math.Abs(a * b)
+	if a == math.Trunc(a) && b == math.Trunc(b) && size < 1<<53 {
+		return 0
+	}
+	return size
+}
