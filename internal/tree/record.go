@@ -29,11 +29,15 @@ type record struct {
 	// means that the checkpoint had a record.
 	inherited inheritance
 	restored  bool
+	// secondTries counts the plans that were good enough, and were dropped for the sake of a cleaner one.
+	secondTries int
 }
 
 // savedShare is the part of the tolerance that a plan's violations may be worth, or noiseShare if
 // they are rounding. Multipliers may fall short of their claim by repairShare before they are repaired.
 const savedShare, noiseShare, repairShare = 1e-3, 0.5, 0.01
+
+const mostSecondTries = 2
 
 func newRecord(stated *reform.View, workers *parallel.Workers, t engine.Tolerances) *record {
 	return &record{
@@ -114,6 +118,10 @@ func (r *record) submit(view *reform.View, x *parallel.Table, y *certificate.Mul
 	sound = audit.Violation <= engine.ViolationLimit && max(audit.Saved, r.Lower-cost) <= slack(cost, audit.Noise)
 	if x != nil && (sound && r.Offer(cost) || math.IsInf(r.Upper, 1)) {
 		r.plan, r.audit = x, audit
+	}
+	// A plan that would end the solve is worth a few tries to meet its large rows more closely.
+	if r.certified() && r.audit.Strain > engine.ViolationLimit && r.secondTries < mostSecondTries {
+		r.Upper, r.secondTries, sound = math.Inf(1), r.secondTries+1, false
 	}
 	return sound, nil
 }

@@ -31,7 +31,7 @@ func Evaluate(ctx context.Context, plan *Plan, p *scenario.Problem, s decomposit
 	e := recourse.Evaluator{
 		Solver: choiceOf(s), Workers: parallel.NewWorkers(s.Workers, nil),
 		SolveTree: func(ctx context.Context, p *scenario.Problem, workers int) (splitting.Status, func(int) float64, error) {
-			own := s
+			own := forFixedPlan(s)
 			own.Workers = workers
 			r, err := decomposition.SolveTree(ctx, p, own)
 			if err != nil {
@@ -45,6 +45,16 @@ func Evaluate(ctx context.Context, plan *Plan, p *scenario.Problem, s decomposit
 		return nil, err
 	}
 	return describe(p, costs, reason)
+}
+
+// forFixedPlan returns the settings for the later stages of a plan. The run's method and its restrictions were
+// chosen with the first stage free, and may never end without it, so the default takes their place.
+func forFixedPlan(s decomposition.Settings) decomposition.Settings {
+	if s.Method != decomposition.Extensive {
+		s.Method, s.Bundles, s.NoCuts = decomposition.DefaultMethod, 0, false
+		s.Penalty, s.Acceleration, s.Relaxation = decomposition.Penalty{}, 0, 0
+	}
+	return s
 }
 
 func choiceOf(s decomposition.Settings) recourse.Solver {

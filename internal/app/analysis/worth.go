@@ -177,9 +177,9 @@ func (a *analyst) vss(ctx context.Context) (estimate, error) {
 		return estimate{}, err
 	}
 	f := recourse.Pin(a.problem, mean, plan)
-	r, err := decomposition.SolveTree(ctx, f.Recourse(0), a.settings)
+	r, err := decomposition.SolveTree(ctx, f.Recourse(0), forFixedPlan(a.settings))
 	if err == nil && recourse.NeedsSlack(r.Status) {
-		r, err = decomposition.SolveTree(ctx, f.Recourse(recourse.LeastSlack), a.settings)
+		r, err = decomposition.SolveTree(ctx, f.Recourse(recourse.LeastSlack), forFixedPlan(a.settings))
 	}
 	if err != nil {
 		return estimate{}, err

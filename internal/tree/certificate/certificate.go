@@ -79,6 +79,8 @@ type Audit struct {
 	// Violation is the largest of any row or bound, relative to 1 + its continuous terms, or an
 	// integer variable's distance from a whole number.
 	Violation float64
+	// Strain is the same, with the terms counting for only strainShare of their size.
+	Strain float64
 	// Bound is the lower bound of the minimisation, or −Inf without multipliers.
 	Bound float64
 	// Saved is what the plan's violations are worth at these multipliers, and Noise
@@ -89,6 +91,8 @@ type Audit struct {
 const (
 	// noiseMargin times the rounding of a sum's terms covers that of the numbers in them.
 	noiseMargin = 100
+	// strainShare asks of a large row what the solvers can nearly always give.
+	strainShare = 0.01
 	// The scenarios are walked in at most so many chunks, each with sums of its own.
 	mostChunks = 32
 )
@@ -210,7 +214,7 @@ func (a *Auditor) Audit(x *parallel.Table, y *Multipliers) (Audit, error) {
 		return result, err
 	}
 	w.closeExpected()
-	result.Mean, result.Violation = a.sign*w.sums[mean], w.violation()
+	result.Mean, result.Violation, result.Strain = a.sign*w.sums[mean], w.maxima[violation], w.maxima[strain]
 	result.Saved, result.Noise = w.sums[saved], noiseMargin*staged.Rounding*w.sums[gross]
 	if y != nil {
 		result.Bound = w.sums[weighted] - w.sums[gap] - w.roundingCharge()

@@ -25,6 +25,13 @@ const (
 	perExpected = 3
 )
 
+// The first of a walk's maxima. The sizes follow.
+const (
+	violation = iota
+	strain
+	firstSize
+)
+
 // walk goes through a run of scenarios, and visits each node on their paths once.
 type walk struct {
 	*Auditor
@@ -62,13 +69,12 @@ func (a *Auditor) newWalk(plan *parallel.Table, y *Multipliers) *walk {
 		x: make([]float64, n), slopes: make([]proof.Sum, n), point: make([]float64, n),
 	}
 	own := firstExpected + perExpected*len(a.problem.Expected)
-	w.sums, w.maxima = make([]float64, own+perVariable*n), make([]float64, 1+n+rows+len(a.problem.Places))
+	w.sums, w.maxima = make([]float64, own+perVariable*n), make([]float64, firstSize+n+rows+len(a.problem.Places))
 	w.exposure = w.sums[own:]
-	w.variableSize, w.rowSize, w.termSize = w.maxima[1:1+n], w.maxima[1+n:1+n+rows], w.maxima[1+n+rows:]
+	sizes := w.maxima[firstSize:]
+	w.variableSize, w.rowSize, w.termSize = sizes[:n], sizes[n:n+rows], sizes[n+rows:]
 	return w
 }
-
-func (w *walk) violation() float64 { return w.maxima[0] }
 
 // over walks the scenarios from a leaf on, and writes their costs.
 func (w *walk) over(leaf int, costs []float64) {
@@ -131,7 +137,8 @@ func (w *walk) decision(stage, node, k int, lower, upper float64) float64 {
 // note takes a violation among terms of some size, and returns it.
 func (w *walk) note(miss, size float64) float64 {
 	if miss != 0 {
-		w.maxima[0] = max(w.maxima[0], miss/(1+size))
+		w.maxima[violation] = max(w.maxima[violation], miss/(1+size))
+		w.maxima[strain] = max(w.maxima[strain], miss/(1+strainShare*size))
 	}
 	return miss
 }
