@@ -1,6 +1,8 @@
 // Package implied finds the bounds that a problem's rows imply for its variables. They let
 // multipliers that are not quite exact prove a bound where a variable has none of its own.
 //
+// It also finds the [Switches], which the rows tie to integer variables, and the decimals that a big M hides.
+//
 // The bounds hold at every node, since each number is taken at its worst over the scenarios.
 package implied
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/tree/reform"
@@ -63,18 +64,24 @@ type Pinned struct {
 	plan []float64
 	// activity has the plan's terms in each row.
 	activity []proof.Activity
+	switches implied.Switches
 }
 
 // Pin fixes the first stage of a problem, with that mean model, at a plan.
 func Pin(p *scenario.Problem, mean *model.Model, plan []float64) *Pinned {
-	f := &Pinned{problem: p, layout: p.Layout(), mean: mean, plan: plan, activity: make([]proof.Activity, len(mean.Rows))}
+	f := &Pinned{problem: p, layout: p.Layout(), mean: mean, plan: plan, activity: make([]proof.Activity, len(mean.Rows)), switches: implied.FindSwitches(mean)}
 	for _, j := range f.layout.Variables[0] {
 		rows, values := mean.Matrix.Column(j)
 		for k, i := range rows {
-			f.activity[i].AddTerm(values[k], plan[j], mean.Variables[j].Integer)
+			f.activity[i].AddTerm(values[k], plan[j], f.isExact(j))
 		}
 	}
 	return f
+}
+
+// isExact reports whether a variable is one of the plan's whole numbers.
+func (f *Pinned) isExact(j int) bool {
+	return f.problem.Stages[j] == 0 && (f.problem.Model.Variables[j].Integer || f.switches.IsOn(j, f.plan[j]))
 }
 
 // broken names a bound or row of the first stage that the plan misses by more
@@ -88,7 +95,7 @@ func (f *Pinned) broken(slack float64) string {
 		}
 	}
 	for _, i := range f.layout.Rows[0] {
-		if a := &f.activity[i]; a.Outside(f.mean.Rows[i].Bounds()) > slack*(1+a.Size) {
+		if a := &f.activity[i]; f.switches.Weigh(i, a.Outside(f.mean.Rows[i].Bounds()), a.Size) > slack*(1+a.Size) {
 			return "row " + f.mean.Rows[i].Name
 		}
 	}
@@ -99,11 +106,10 @@ func (f *Pinned) broken(slack float64) string {
 // integer variables are moved to the right-hand sides, and the later rows in which the plan takes part are
 // widened by the slack.
 func (f *Pinned) Recourse(slack float64) *scenario.Problem {
-	integer := func(j int) bool { return f.problem.Stages[j] == 0 && f.problem.Model.Variables[j].Integer }
-	if !slices.ContainsFunc(f.layout.Variables[0], integer) {
+	if !slices.ContainsFunc(f.layout.Variables[0], f.isExact) {
 		return f.withSamePlaces(slack)
 	}
-	return reform.WithIntegersMoved(f.withSamePlaces(slack), integer)
+	return reform.WithIntegersMoved(f.withSamePlaces(slack), f.isExact)
 }
 
 // withSamePlaces is Recourse with the integer variables left in the rows, so that the places keep their meaning.
@@ -116,7 +122,7 @@ func (f *Pinned) withSamePlaces(slack float64) *scenario.Problem {
 	shifts := make([]float64, len(m.Rows))
 	for i := range m.Rows {
 		if a := &f.activity[i]; a.Terms > 0 && slack > 0 {
-			shifts[i] = widen(&m.Rows[i], slack*(1+a.Size))
+			shifts[i] = widen(&m.Rows[i], slack*(1+a.Size)/f.switches.Weigh(i, 1, 0))
 		}
 	}
 	for _, i := range f.layout.Rows[0] {

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/parallel/spread"
 	"github.com/phedge/phedge/internal/solver"
@@ -95,6 +96,9 @@ type Solver struct {
 func SolverOf(m *model.Model, choice Solver) (solver.Solver, error) {
 	core := qp.FromModel(m)
 	if core.A.Value = slices.Clone(core.A.Value); m.Integers() == 0 {
+		if implied.HasLever(m) {
+			return solver.Proving(core, choice.Kind), nil // It allows less for the rounding of a big M.
+		}
 		return solver.New(core, choice.Kind), nil
 	}
 	s := mip.New(core, mip.Integers(m))

@@ -22,6 +22,9 @@ func (j *IntegerJob) SearchWhole(ctx context.Context, from Incumbent) (found Inc
 	return found, err
 }
 
+// FitsWhole reports whether the extensive form is there as a last resort.
+func (j *IntegerJob) FitsWhole() bool { return fitsWhole(j.Stated.Problem, j.Workers, j.Memory) }
+
 func (j *IntegerJob) searchWhole(ctx context.Context, from Incumbent) (Incumbent, error) {
 	m, err := grace.Build(ctx, func() (*model.Model, error) { return j.Stated.WithoutRoundOff().Extensive().Problem.Model, nil })
 	if err != nil {

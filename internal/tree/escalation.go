@@ -43,6 +43,8 @@ type mark struct{ work, width float64 }
 const (
 	// patience is how many refused audits the decomposition gets to mend by itself.
 	patience = 3
+	// After longStall iterations in which the bounds come no closer, more are not worth waiting for, however cheap.
+	longStall = 200
 	// Work under trifle is not worth saving by a change of method.
 	trifle = 2e7
 	// Until it is analysed, the whole is taken to need usualWork for each of its numbers.
@@ -179,6 +181,9 @@ func (b *bounder) consider(ctx context.Context) error {
 	b.marks = append(b.marks, mark{spent, width})
 	remaining, guess := b.remaining(spent), usualWork*b.size
 	switch {
+	case b.allowed && len(b.marks) > longStall && width >= b.marks[len(b.marks)-longStall].width:
+		b.due = true
+		return nil
 	case !b.Escalate || spent+remaining < trifle:
 		return nil
 	case !b.allowed:

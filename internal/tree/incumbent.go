@@ -8,6 +8,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/mip"
 	"github.com/phedge/phedge/internal/tree/certificate"
@@ -80,13 +81,24 @@ func (j *IntegerJob) Finish(ctx context.Context, found Incumbent) (Outcome, erro
 	if err != nil {
 		return o, err
 	}
-	if o.Plan = fixed.plan; fixed.done() {
+	if o.Plan = cmp.Or(fixed.plan, found.Plan); fixed.done() {
 		o.Multipliers = fixed.proof
 	}
 	j.Stated.CopyIntegers(o.Plan, found.Plan)
 	p := j.Stated.Problem
-	if o.Audit, err = certificate.NewAuditor(p, j.Stated.Layout, j.Workers).Audit(o.Plan, nil); err != nil {
+	auditor := certificate.NewAuditor(p, j.Stated.Layout, j.Workers)
+	if o.Audit, err = auditor.Audit(o.Plan, nil); err != nil {
 		return o, err
+	}
+	if !math.IsInf(fixed.Upper, 1) && o.Audit.Violation > engine.ViolationLimit {
+		// The rows of a switch ask more than the continuous solve knew. The search's own plan may give that.
+		own, err := auditor.Audit(found.Plan, nil)
+		if err != nil {
+			return o, err
+		}
+		if math.Abs(own.Objective-o.Audit.Objective) <= fixedShare*max(j.Relative*math.Abs(own.Objective), j.AbsoluteGap) {
+			o.Plan, o.Audit = found.Plan, own
+		}
 	}
 	if !math.IsInf(fixed.Upper, 1) && o.Audit.Violation <= engine.ViolationLimit {
 		o.Upper = p.Model.Sense.Sign() * o.Audit.Objective
@@ -144,11 +156,16 @@ func (j *IntegerJob) continuous() Settings {
 func (j *IntegerJob) solveFixed(ctx context.Context, plan *parallel.Table) (*record, error) {
 	p := j.Stated.Fixed(plan)
 	s := newSolve(p, p.Layout(), j.continuous(), j.Workers)
-	if _, err := s.run(ctx, nil); err != nil {
+	end, err := s.run(ctx, nil)
+	if err != nil {
 		return nil, err
+	}
+	// A plan may miss its rows by the tolerance, but not by what a big M then makes of that.
+	if end.Status == splitting.Infeasible && implied.HasLever(j.Stated.Problem.Model) {
+		return s.record, nil
 	}
 	own := *plan
 	own.Data = slices.Clone(plan.Data)
-	_, err := s.record.submit(s.stated, &own, nil, 0)
+	_, err = s.record.submit(s.stated, &own, nil, 0)
 	return s.record, err
 }

@@ -52,7 +52,7 @@ func (j *IntegerJob) Solve(ctx context.Context, program *external.Program, check
 		s.program, s.proof, s.inherited = nil, engine.BySearch, s.inherited.withoutPrograms()
 		o, err = s.startOver(ctx, o)
 	}
-	if err == nil && o.Status == splitting.NumericalError && fitsWhole(j.Stated.Problem, j.Workers, j.Memory) {
+	if err == nil && o.Status == splitting.NumericalError && j.FitsWhole() {
 		// The last resort is the built-in search of the extensive form, which has no cuts of a master to round.
 		s.program, s.proof = nil, engine.BySearch
 		s.search = func(ctx context.Context, job *IntegerJob, from Incumbent) (Incumbent, error) {

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/base/fault"
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 )
@@ -20,6 +21,7 @@ type form struct {
 	// variableBlock and rowBlock count from 1. A linking row has 0, and a tree neither.
 	variableBlock, rowBlock []int
 	curvature
+	switches implied.Switches
 
 	// variables, rows and terms hold the data of the node in hand, and x the
 	// decisions on the way to it. Each of places points into the data.
@@ -39,7 +41,7 @@ type term struct {
 func newForm(p Problem) *form {
 	m := p.Model
 	f := &form{
-		Problem: p, layout: p.Layout(), sign: m.Sense.Sign(), last: p.Tree.Stages() - 1, curvature: newCurvature(p.Problem),
+		Problem: p, layout: p.Layout(), sign: m.Sense.Sign(), last: p.Tree.Stages() - 1, curvature: newCurvature(p.Problem), switches: implied.FindSwitches(m),
 		variables: slices.Clone(m.Variables), rows: slices.Clone(m.Rows),
 		terms: make([][]term, len(m.Rows)), x: make([]float64, len(m.Variables)),
 	}
@@ -143,11 +145,16 @@ func (a *activity) addTerm(coefficient, x float64, integer bool) {
 	}
 }
 
+// outside returns how far it lies outside an interval. The last bit of a large limit with decimals does not count.
+func (a *activity) outside(lower, upper float64) float64 {
+	return max(0, -a.less(lower)-implied.LastBit(lower), a.less(upper)-implied.LastBit(upper))
+}
+
 // activity returns a row's left side at the node in hand.
 func (f *form) activity(row int) (a activity) {
 	for _, t := range f.terms[row] {
 		if x := f.x[t.variable]; x != 0 {
-			a.addTerm(t.value, x, f.variables[t.variable].Integer)
+			a.addTerm(t.value, x, f.variables[t.variable].Integer || f.switches.IsOn(t.variable, x))
 		}
 	}
 	return a

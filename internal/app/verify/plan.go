@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/phedge/phedge/internal/implied"
 )
 
 // plan is what the decisions come to in the problem as stated.
@@ -24,7 +26,7 @@ type plan struct {
 	scale []float64
 }
 
-// expectation is the mean of both sides of a row.
+// expectation is the mean of a row's left side less its right, with the limits of that.
 type expectation struct {
 	activity     activity
 	lower, upper float64
@@ -114,7 +116,11 @@ func (e *evaluation) test(s site, value activity, lower, upper float64) {
 		if value.less(lower) < 0 {
 			limit = lower
 		}
-		e.violation.offer(s, excess/(1+value.left), value.value(), limit)
+		weighed := excess
+		if s.row && s.node != inExpectation {
+			weighed = e.switches.Weigh(s.index, excess, value.left)
+		}
+		e.violation.offer(s, weighed/(1+value.left), value.value(), limit)
 		e.olderViolation = max(e.olderViolation, excess/(1+value.size))
 	}
 }
@@ -127,9 +133,14 @@ func (e *evaluation) endScenario(leaf int, cost sum) {
 	}
 	for k, i := range e.Expected {
 		activity, mean := e.measure(i), &e.expected[k].activity
+		// The right-hand side comes off first, since a mean of big Ms would be rounded.
+		over := activity.value()
+		if rhs := e.rows[i].RHS; finite(rhs) {
+			over = activity.less(rhs) - implied.LostDecimals(rhs)
+		}
 		size := mean.size + probability*activity.size
-		mean.addProduct(probability, activity.value())
-		mean.size, mean.left = size, mean.left+probability*activity.left
+		mean.addProduct(probability, over)
+		mean.size, mean.left = size, mean.left+probability*(activity.left+decimalError*math.Abs(over))
 		e.rhs[k].addProduct(probability, e.rows[i].RHS)
 	}
 }
@@ -138,7 +149,10 @@ func (e *evaluation) closeExpectations() {
 	for k, i := range e.Expected {
 		row, mean := e.Model.Rows[i], &e.expected[k]
 		if finite(row.RHS) {
-			row.RHS = e.rhs[k].value()
+			row.RHS = 0
+			if rhs := e.rhs[k].high; !finite(rhs) {
+				row.RHS = rhs
+			}
 		}
 		mean.lower, mean.upper = row.Bounds()
 		e.rowSize[i] = mean.activity.size

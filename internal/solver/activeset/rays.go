@@ -80,7 +80,7 @@ func (m *Method) certifyUnbounded(moving []element, sign float64) bool {
 	if flaw == proof.Blocked {
 		flaw = judge(correctedDust * m.correctRay(ray))
 	}
-	if flaw == proof.Blocked && m.Curved() {
+	if flaw != proof.NoFlaw && m.Curved() {
 		flaw = judge(smallPivot * largest(ray) / 10) // A Newton direction is less exact than an edge.
 	}
 	if flaw == proof.Blocked {

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/linalg/lu"
 	"github.com/phedge/phedge/internal/solver"
 	"github.com/phedge/phedge/internal/solver/mip/program"
@@ -48,7 +49,7 @@ func (r *run) consider(x []float64, vouched bool) verdict {
 	if p.Snap(x); slices.ContainsFunc(x, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
 		return undecided
 	}
-	if !p.RowsHold(x) {
+	if !p.RowsHold(x) || r.leans(x) {
 		if v := r.repair(x); v != accepted {
 			return v
 		}
@@ -70,6 +71,15 @@ func (r *run) consider(x []float64, vouched bool) verdict {
 	r.found++
 	r.report()
 	return accepted
+}
+
+// leans reports whether x may owe its cost to a miss within the tolerance. A continuous column that a
+// row ties to a binary, and that has a big M in another, turns a millionth into much.
+func (r *run) leans(x []float64) bool {
+	if r.lever == 0 {
+		r.lever = r.top.Lever()
+	}
+	return r.lever > implied.LeastLever && r.top.Objective(x) < r.ceiling && !r.top.RowsHoldWithin(x, 1/r.lever)
 }
 
 // repair replaces the continuous part of x by the best one for its integer part.

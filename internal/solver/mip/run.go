@@ -46,7 +46,9 @@ type run struct {
 	bound float64
 	// unit is the size of the objective under which the least gap is absolute.
 	unit float64
-	lazy []qp.Row
+	// lever is the program's, or 0 until it is needed.
+	lever float64
+	lazy  []qp.Row
 	// active is the innermost search whose bound holds for the whole problem.
 	active *search
 

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/linalg/lu"
 	"github.com/phedge/phedge/internal/solver/mip/program"
 	"github.com/phedge/phedge/internal/solver/qp"
@@ -103,6 +104,11 @@ func (s *Solver) prepare() (empty int) {
 		s.direct.lp.method = nil
 	}
 	p.RowLower, p.RowUpper = append(p.RowLower[:0], t.RowLower...), append(p.RowUpper[:0], t.RowUpper...)
+	for i, lower := range t.RowLower {
+		if upper := t.RowUpper[i]; lower < upper {
+			p.RowLower[i], p.RowUpper[i] = lower-implied.LastBit(lower), upper+implied.LastBit(upper)
+		}
+	}
 	for _, r := range t.extra {
 		p.RowLower, p.RowUpper = append(p.RowLower, r.Lower), append(p.RowUpper, r.Upper)
 	}

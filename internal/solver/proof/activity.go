@@ -1,10 +1,14 @@
 package proof
 
-import "math"
+import (
+	"math"
 
-// decimalError is the size that an integer variable's term counts for in a row's tolerance, if its coefficient
+	"github.com/phedge/phedge/internal/implied"
+)
+
+// DecimalError is the size that an integer variable's term counts for in a row's tolerance, if its coefficient
 // is no whole number. At a tolerance of a millionth, that allows for the coefficient's last bit.
-const decimalError = 2e-10
+const DecimalError = 2e-10
 
 // Activity is a row's value at a plan, as a planner would check it: with the integer variables put in,
 // and moved to the right-hand side. What is left of the row sets its tolerance, so a big M does not.
@@ -22,6 +26,11 @@ func (a *Activity) AddTerm(coefficient, x float64, integer bool) {
 	}
 }
 
+// Outside returns how far the row lies outside its limits, beyond what their last bits explain.
+func (a *Activity) Outside(lower, upper float64) float64 {
+	return max(0, -a.Less(lower)-implied.LastBit(lower), a.Less(upper)-implied.LastBit(upper))
+}
+
 // TermSize returns what a term adds to the Size of an [Activity].
 func TermSize(coefficient, x float64, integer bool) float64 {
 	switch size := math.Abs(coefficient * x); {
@@ -30,7 +39,7 @@ func TermSize(coefficient, x float64, integer bool) float64 {
 	case coefficient == math.Trunc(coefficient):
 		return 0
 	default:
-		return decimalError * size
+		return DecimalError * size
 	}
 }
 

@@ -132,9 +132,9 @@ func (d *drawing) plantedRow(stage int, t terms, value float64) {
 	switch kind := d.IntN(5); kind {
 	case 0:
 		m := d.bigM(100)
-		t[d.count("switch", stage, 0, 1, -d.whole(1, 100))], rhs = m, m+value-d.pick(0, 3, 500)
+		t[d.onOff(stage, -d.whole(1, 100))], rhs = m, m+value-d.pick(0, 3, 500)
 	case 1:
-		t[d.count("switch", stage, 0, 1, d.whole(1, 100))], rhs = -d.bigM(100), value-d.pick(0, 3)
+		t[d.onOff(stage, d.whole(1, 100))], rhs = -d.bigM(100), value-d.pick(0, 3)
 	case 2:
 		penalty := d.penalty()
 		relation, t[d.variable("over", stage, 0, inf, penalty)] = model.Equal, -1
@@ -143,6 +143,17 @@ func (d *drawing) plantedRow(stage int, t terms, value float64) {
 	if row := d.row("row", relation, rhs, t); d.chance(0.6) {
 		d.varyRHS(row, func() float64 { return rhs + d.whole(-1, 4) })
 	}
+}
+
+// onOff returns a binary variable, or now and then a continuous one that a row ties to it.
+func (d *drawing) onOff(stage int, cost float64) int {
+	binary := d.count("switch", d.IntN(stage+1), 0, 1, cost)
+	if d.chance(0.75) {
+		return binary
+	}
+	copied := d.variable("copy", stage, 0, d.pick(1, inf), 0)
+	d.row("tie", model.Equal, 0, terms{copied: 1, binary: -1})
+	return copied
 }
 
 // trade buys goods by the million, and sells them at a thin margin in a market that some other variable uses too.

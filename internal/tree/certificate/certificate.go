@@ -113,7 +113,8 @@ type Auditor struct {
 	squares []float64
 	coupled [][]int
 	// ranged gives the bounds that the rows imply. It is nil until one is needed.
-	ranged *implied.Problem
+	ranged   *implied.Problem
+	switches implied.Switches
 }
 
 // term is a coefficient, whose value is its place's if it has one.
@@ -131,7 +132,7 @@ func NewAuditor(p *scenario.Problem, layout scenario.Layout, workers *parallel.W
 	m := p.Model
 	a := &Auditor{
 		problem: p, layout: layout, workers: workers, share: parallel.ShareOf(p.Tree, workers.Rank(), workers.Size()), sign: m.Sense.Sign(),
-		squares: make([]float64, len(m.Variables)), coupled: staged.Coupled(p),
+		squares: make([]float64, len(m.Variables)), coupled: staged.Coupled(p), switches: implied.FindSwitches(m),
 	}
 	for kind := scenario.RHS; kind <= scenario.Upper; kind++ {
 		a.places[kind] = slices.Repeat([]int32{-1}, max(len(m.Variables), len(m.Rows)))

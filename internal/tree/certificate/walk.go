@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/tree/staged"
@@ -14,7 +15,7 @@ import (
 
 // The sums of a walk: the mean cost, the cost by the multipliers' weights, the size of
 // the terms of cost and bound, the gaps of rows and variables, and what violations save.
-// Each expected row's mean value, size and right-hand side follow.
+// Each expected row follows: its mean value less the right-hand side, its size, and any infinite right-hand side.
 const (
 	mean = iota
 	weighted
@@ -183,7 +184,9 @@ func (w *walk) enter(stage int) {
 			ys[k] = y
 		}
 		a := w.activity(i, values, y)
-		w.addRow(y, a.Less(limit), a.Size, w.note(a.Outside(lower, upper), a.Size))
+		miss := a.Outside(lower, upper)
+		w.note(w.switches.Weigh(i, miss, a.Size), a.Size)
+		w.addRow(y, a.Less(limit), a.Size, miss)
 	}
 }
 
@@ -213,7 +216,7 @@ func (w *walk) activity(i int, values []float64, y float64) (a proof.Activity) {
 			}
 		}
 		if x := w.x[t.variable]; x != 0 {
-			a.AddTerm(t.value, x, variables[t.variable].Integer)
+			a.AddTerm(t.value, x, variables[t.variable].Integer || w.switches.IsOn(int(t.variable), x))
 		}
 		if y != 0 {
 			w.slopes[t.variable].AddProduct(-y, t.value)
@@ -263,7 +266,14 @@ func (w *walk) endScenario() float64 {
 			y = probability * w.y.Expected[k]
 		}
 		a := w.activity(p.Expected[k], values, y)
-		floats.AddScaled(w.sums[firstExpected+perExpected*k:][:perExpected], probability, []float64{a.Value(), a.Size, w.row(p.Expected[k], values).RHS})
+		// The right-hand side comes off first, since a mean of big Ms would be rounded.
+		rhs := w.row(p.Expected[k], values).RHS
+		if math.IsInf(rhs, 0) {
+			w.sums[firstExpected+perExpected*k+2] = rhs
+			continue
+		}
+		over := a.Less(rhs) - implied.LostDecimals(rhs)
+		floats.AddScaled(w.sums[firstExpected+perExpected*k:][:2], probability, []float64{over, a.Size + proof.DecimalError*math.Abs(over)})
 	}
 	return at.cost.Value()
 }

@@ -66,6 +66,7 @@ func (r *recourse) benders(ctx context.Context, p *prover) error {
 		}
 	}
 	b.report()
+	b.exhausted = err == nil
 	return err
 }
 

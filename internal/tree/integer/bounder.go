@@ -184,8 +184,17 @@ func (b *bounder) Judge(context.Context) (bool, error) {
 		return true, nil
 	case b.handOver && b.hedging.steps >= handOverSteps:
 		return false, engine.Breakdown("")
+	case b.whole != nil && b.whole.solved && !math.IsInf(b.record.Upper, 1):
+		return true, nil
+	case b.stuck() && b.FitsWhole():
+		return false, engine.Breakdown("the search has ended with the gap still open")
 	}
-	return b.whole != nil && b.whole.solved && !math.IsInf(b.record.Upper, 1), nil
+	return false, nil
+}
+
+// stuck reports whether the provers have searched everything, so that only rounding can have kept the gap open.
+func (b *bounder) stuck() bool {
+	return !b.proving() && (b.parts != nil && b.parts.exhausted || b.whole != nil && b.whole.solved)
 }
 
 // progress adds what the engine does not know.

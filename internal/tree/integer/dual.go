@@ -78,6 +78,7 @@ func (r *recourse) dual(ctx context.Context, p *prover) error {
 			return err
 		}
 	}
+	d.exhausted = len(d.open) == 0
 	return nil
 }
 

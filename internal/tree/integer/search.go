@@ -18,6 +18,7 @@ import (
 
 	"github.com/phedge/phedge/internal/base/fault"
 	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/debug"
 	"github.com/phedge/phedge/internal/tree"
@@ -86,8 +87,9 @@ func Search(ctx context.Context, job *tree.IntegerJob, from tree.Incumbent) (tre
 func newSearch(job *tree.IntegerJob, from tree.Incumbent) (*search, error) {
 	view := job.Stated.WithoutRoundOff()
 	var err error
-	// The textbook's method hedges the variables as they are stated.
-	if job.Penalty == 0 {
+	// The textbook's method hedges the variables as they are stated. Presolve would turn a big M
+	// into a bound on its switch, which a whole number could then miss within the tolerance.
+	if job.Penalty == 0 && !implied.FindSwitches(view.Problem.Model).Any() {
 		if view, err = view.Presolved(); err != nil {
 			return nil, err
 		}

@@ -16,8 +16,8 @@ type prover struct {
 	nodes        int64
 	// agent is what it calls its work.
 	agent engine.Agent
-	// over means that it has done what it can.
-	over bool
+	// over means that it has done what it can, and exhausted that it has left nothing unsearched.
+	over, exhausted bool
 
 	body   func(ctx context.Context, p *prover) error
 	until  float64

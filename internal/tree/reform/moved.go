@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
@@ -122,7 +123,8 @@ func (d movedData) rightHandSide(r movedRow, values []float64) float64 {
 		a.AddTerm(number(t.place, t.coefficient), number(d.valuePlace[t.variable], d.from.Model.Variables[t.variable].Lower), true)
 	}
 	row := d.from.Model.Rows[r.row]
-	row.RHS = -a.Less(number(r.oldPlace, row.RHS))
+	stated := number(r.oldPlace, row.RHS)
+	row.RHS = implied.LostDecimals(stated) - a.Less(stated)
 	if lower, upper := row.Bounds(); r.alone && max(lower, -upper) <= engine.ViolationLimit*(1+a.Size) && !math.IsInf(row.RHS, 0) {
 		return 0
 	}

@@ -2,6 +2,7 @@ package program
 
 import (
 	"math"
+	"slices"
 
 	"github.com/phedge/phedge/internal/solver/proof"
 )
@@ -62,6 +63,38 @@ func (p *Program) RowHolds(i int32, x []float64) bool {
 		}
 	}
 	return a.Outside(p.RowLower[i], p.RowUpper[i]) <= Tolerance(value)+Rounding*continuous+Feasibility*(a.Size-continuous)
+}
+
+// RowsHoldWithin tells whether x meets the rows that have a continuous column within a share of their
+// tolerance, or as closely as rounding allows.
+func (p *Program) RowsHoldWithin(x []float64, share float64) bool {
+	for i := range int32(len(p.RowLower)) {
+		var a proof.Activity
+		index, value := p.Rows.Line(i)
+		for k, j := range index {
+			a.AddTerm(value[k], x[j], p.Integer[j])
+		}
+		miss := a.Outside(p.RowLower[i], p.RowUpper[i])
+		if miss > share*Tolerance(value)+float64(proof.Plain)*a.Size && slices.ContainsFunc(index, func(j int32) bool { return !p.Integer[j] }) {
+			return false
+		}
+	}
+	return true
+}
+
+// Lever returns the largest ratio between two coefficients of a continuous column, or 1.
+func (p *Program) Lever() float64 {
+	lever := 1.0
+	for j, whole := range p.Integer {
+		if _, value := p.Columns.Line(int32(j)); !whole && len(value) > 1 {
+			least, most := math.Inf(1), 0.0
+			for _, a := range value {
+				least, most = min(least, math.Abs(a)), max(most, math.Abs(a))
+			}
+			lever = max(lever, most/least)
+		}
+	}
+	return lever
 }
 
 // Holds tells whether x meets a cut, whose numbers are all as inexact as any that are computed.
