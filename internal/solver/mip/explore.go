@@ -199,7 +199,7 @@ func (s *search) settle(n *node) outcome {
 		return again
 	case v == impossible && s.leastWhole() < 0:
 		return closed
-	case v == accepted && s.exactlyWhole() && s.run.ceiling-n.bound <= lastResort*max(s.run.unit, math.Abs(n.bound)):
+	case v == accepted && s.exactlyWhole() && s.run.ceiling-n.bound <= lastResort*s.run.size(n.bound):
 		s.giveUp(n.bound)
 		return closed
 	}

@@ -106,11 +106,17 @@ func (r *run) halted() bool {
 
 // gap returns how far under the incumbent the bound may end.
 func (r *run) gap() float64 {
-	return max(r.AbsoluteGap, r.RelativeGap*math.Abs(r.best+r.Offset), leastGap*max(r.unit, math.Abs(r.best)))
+	return max(r.AbsoluteGap, r.RelativeGap*math.Abs(r.best+r.Offset), leastGap*r.size(r.best))
+}
+
+// size returns what the least gaps are shares of, around a value. An offset that cancels most of the value makes them finer.
+func (r *run) size(value float64) float64 {
+	const finest = 1e-4 // which keeps the least gap above the value's rounding
+	return max(r.unit, min(math.Abs(value), math.Abs(value+r.Offset)), finest*math.Abs(value))
 }
 
 // resolution returns the gap that the tolerances of the rows can leave.
-func (r *run) resolution() float64 { return lastResort * max(r.unit, math.Abs(r.best)) }
+func (r *run) resolution() float64 { return lastResort * r.size(r.best) }
 
 // target returns the bound from which a node need not be searched.
 func (r *run) target() float64 {

@@ -35,6 +35,8 @@ const (
 	cancelled, slack = 1e-21, 1e-11
 	// level is the slope under which a direction may owe its gain to the rounding of the data.
 	level = 1e-9
+	// No drawn problem that is bounded gains beyondAnyOptimum.
+	beyondAnyOptimum = 1e12
 	// A solution must pass a check of its own within mostViolation.
 	mostViolation = 1e-10
 	// A value is whole within wholeness, which an M of 1e9 cannot exploit.
@@ -215,7 +217,7 @@ func (t *tableau) atHorizon(m *model.Model) End {
 	for j, v := range m.Variables {
 		relaxed.Variables[j].Integer, cost, terms = false, cost+m.Sense.Sign()*v.Cost*x[j], terms+math.Abs(v.Cost*x[j])
 	}
-	if cost < -level*max(terms, horizon) && Violation(&relaxed, x) < mostViolation {
+	if cost < -max(level*terms, beyondAnyOptimum) && Violation(&relaxed, x) < mostViolation {
 		return UnboundedRelaxation
 	}
 	return Undecided
