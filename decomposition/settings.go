@@ -52,7 +52,7 @@ const (
 	// AutomaticBundles starts with none, and turns to larger ones where that is
 	// faster, up to the whole problem if it fits in memory.
 	AutomaticBundles = -1 - iota
-	// NoBundles keeps each scenario or block by itself. Only a tree that would otherwise end
+	// NoBundles keeps each scenario or block by itself. Only a problem that would otherwise end
 	// with no proof is then solved as a whole, if it fits in memory.
 	NoBundles
 )

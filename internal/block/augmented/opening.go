@@ -101,7 +101,7 @@ func (e *bounder) openingRound(ctx context.Context) (err error) {
 		return err
 	}
 	work, patience := e.work, openingPatience*e.dualWork
-	if e.models != nil {
+	if e.Whole && e.models != nil {
 		work /= exactSlices
 	}
 	going, err := e.cut(ctx, true, work)

@@ -59,7 +59,7 @@ type Settings struct {
 	Full bool
 
 	NoCuts bool
-	// Whole allows a solve of the whole problem, by that Solver, if all else stalls.
+	// Whole allows a solve of the whole problem, by that Solver, where that is faster. Without it, that is only the last resort.
 	Whole     bool
 	Solver    solver.Kind
 	WarmStart *Start

@@ -21,7 +21,7 @@ import (
 // safetyNet solves the whole problem as one model, once, if that promises to be faster than
 // going on. It goes by the progress for the counted work.
 type safetyNet struct {
-	// models is nil unless that solve is allowed and still to come, and due means that it is next.
+	// models is nil unless that solve is possible and still to come, and due means that it is next.
 	models []*block.Model
 	due    bool
 	// committed means that it may take any work. Otherwise it is a glance: one short try by the simplex method.
@@ -68,7 +68,7 @@ func (e *bounder) survey() error {
 	e.usualWork = numberWork * float64(lines+entries)
 	e.nextLook = max(trifle, firstLook*e.usualWork)
 	needed := lineBytes*memory.Bytes(lines) + entryBytes*memory.Bytes(entries)
-	if e.Whole && e.workers.Size() == 1 && len(models) == len(e.Blocks) && memory.Available().Holds(needed) {
+	if e.workers.Size() == 1 && len(models) == len(e.Blocks) && memory.Available().Holds(needed) {
 		e.models = models
 	}
 	err := e.workers.Max(curved)
@@ -78,7 +78,7 @@ func (e *bounder) survey() error {
 
 // considerWhole follows each iteration that has left the gap open.
 func (e *bounder) considerWhole(ctx context.Context) error {
-	if e.models == nil || e.due {
+	if !e.Whole || e.models == nil || e.due {
 		return nil
 	}
 	// Until there is a plan, an estimate stands for the bounds' width.

@@ -92,7 +92,7 @@ func (b *benders) branch(ctx context.Context, rows []qp.Row) error {
 		return b.failure
 	}
 	result := solver.Search(inner, mip.Settings{
-		RelativeGap: masterShare * b.record.relative, AbsoluteGap: masterShare * b.record.absolute, Offset: b.form.Constant, Memory: b.treeMemory(), Debug: b.master.known,
+		RelativeGap: masterShare * b.record.relative, AbsoluteGap: masterShare * b.record.absolute, Offset: b.form.Constant, Memory: b.treeMemory(), Debug: b.known,
 		Callback: func(_ context.Context, at mip.Point) (reply mip.Reply) {
 			b.guard(ctx, at.Progress, func() (err error) {
 				reply, err = b.reply(ctx, at)

@@ -143,7 +143,7 @@ func (d *dual) solveMaster(ctx context.Context, r *region) ([]float64, error) {
 	for _, j := range d.links {
 		d.solver.SetBounds(j, r.lower[j], r.upper[j])
 	}
-	result := d.solver.Search(ctx, mip.Settings{AbsoluteGap: pieceShare * d.gap(r), Memory: d.treeMemory(), Debug: d.master.known})
+	result := d.solver.Search(ctx, mip.Settings{AbsoluteGap: pieceShare * d.gap(r), Memory: d.treeMemory(), Debug: d.known})
 	if err := d.agree(ctx); err != nil || result.Status == qp.Unbounded {
 		return nil, err
 	}
