@@ -10,6 +10,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
 )
 
@@ -119,6 +120,22 @@ func New(p *scenario.Problem, ranges Ranges) *Problem {
 	}
 	for _, i := range p.Expected {
 		q.rows[i] = row{} // It bounds no single scenario.
+	}
+	return q
+}
+
+// OfRows returns the problem of a matrix, with the bounds of its columns and its rows, and no objective.
+func OfRows(a *model.Sparse, lower, upper, rowLower, rowUpper []float64) *Problem {
+	q := &Problem{rows: make([]row, len(rowLower))}
+	for i := range q.rows {
+		q.rows[i].limits = interval{rowLower[i], rowUpper[i]}
+	}
+	for j := range lower {
+		q.bounds = append(q.bounds, interval{lower[j], upper[j]})
+		rows, values := a.Column(j)
+		for k, i := range rows {
+			q.rows[i].terms = append(q.rows[i].terms, term{j, interval{values[k], values[k]}})
+		}
 	}
 	return q
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 
 	"github.com/phedge/phedge/internal/base/grace"
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/solver/interior"
 	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
@@ -91,7 +92,7 @@ func (l *Large) Interior(ctx context.Context, settings interior.Settings) *qp.So
 		}
 		method = l.orNew(method)
 		answer := method.Solve(ctx, relayed)
-		if (answer.Status == qp.Infeasible || answer.Status == qp.Unbounded) && !proof.NoOptimum(l.problem, &answer) {
+		if (answer.Status == qp.Infeasible || answer.Status == qp.Unbounded) && !l.proves(&answer) {
 			answer.Status = qp.Failed
 		}
 		return method, answer
@@ -100,4 +101,18 @@ func (l *Large) Interior(ctx context.Context, settings interior.Settings) *qp.So
 		return abandoned()
 	}
 	return &answer
+}
+
+// proves reports whether an answer that there is no optimum holds. An interior point's multipliers are
+// seldom exact, so the variables may take the bounds that the rows imply.
+func (l *Large) proves(answer *qp.Solution) bool {
+	if proof.NoOptimum(l.problem, answer) {
+		return true
+	}
+	if answer.Status != qp.Infeasible {
+		return false
+	}
+	p := *l.problem
+	p.Lower, p.Upper = implied.OfRows(&p.A, p.Lower, p.Upper, p.RowLower, p.RowUpper).Bounds(math.Inf(1))
+	return proof.NoOptimum(&p, answer)
 }
