@@ -115,12 +115,12 @@ func solveFixed(ctx context.Context, p *program.Program, more []qp.Row, x []floa
 	var kept []float64
 	// add states a row. If no continuous column is left in it and it holds, it is of no more use.
 	add := func(index []int32, value []float64, lower, upper float64, holds func() bool) {
-		var shift proof.Sum
+		var shift proof.Activity
 		empty := true
 		kept = lu.Zeros(kept, len(index))
 		for k, j := range index {
 			if p.Integer[j] {
-				shift.AddProduct(value[k], fixed.Lower[j])
+				shift.AddTerm(value[k], fixed.Lower[j], true)
 			} else {
 				kept[k], empty = value[k], false
 			}
@@ -128,7 +128,11 @@ func solveFixed(ctx context.Context, p *program.Program, more []qp.Row, x []floa
 		if empty && holds() {
 			lower, upper = math.Inf(-1), math.Inf(1)
 		}
-		fixed.AddRow(index, kept, -shift.Less(lower), -shift.Less(upper))
+		outwards := 1.0
+		if lower == upper {
+			outwards = 0
+		}
+		fixed.AddRow(index, kept, shift.Rest(lower, -outwards), shift.Rest(upper, outwards))
 	}
 	for i := range int32(len(p.RowLower)) {
 		index, value := p.Rows.Line(i)

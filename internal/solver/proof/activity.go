@@ -2,6 +2,7 @@ package proof
 
 import (
 	"math"
+	"strconv"
 
 	"github.com/phedge/phedge/internal/implied"
 )
@@ -29,6 +30,22 @@ func (a *Activity) AddTerm(coefficient, x float64, integer bool) {
 // Outside returns how far the row lies outside its limits, beyond what their last bits explain.
 func (a *Activity) Outside(lower, upper float64) float64 {
 	return max(0, -a.Less(lower)-implied.LastBit(lower), a.Less(upper)-implied.LastBit(upper))
+}
+
+// Rest returns what a limit leaves for the continuous terms, if only integer ones have been added. Where they
+// cancel, the last bits of their decimals would be all that is left, and could make the rest infeasible. So the
+// result is the short decimal number within that error, or else moves outwards by it, in the direction of a sign.
+func (a *Activity) Rest(limit, outwards float64) float64 {
+	rest := -a.Less(limit)
+	doubt := ulp * (Inexact(limit, 1) + a.Size/DecimalError)
+	if math.IsInf(limit, 0) || doubt <= 4*ulp*math.Abs(rest) {
+		return rest + 0
+	}
+	decimals := max(0, -int(math.Ceil(math.Log10(doubt)))-1)
+	if short, err := strconv.ParseFloat(strconv.FormatFloat(rest, 'f', decimals, 64), 64); err == nil && math.Abs(short-rest) <= doubt {
+		return short + 0
+	}
+	return rest + outwards*doubt
 }
 
 // TermSize returns what a term adds to the Size of an [Activity].

@@ -97,3 +97,14 @@ func TestATinyEntrySpoilsAFarkasRay(t *testing.T) {
 		}
 	}
 }
+
+func TestMovedIntegersLeaveTheDecimalsAsWritten(t *testing.T) {
+	for _, c := range []struct{ m, decimal, limit, want float64 }{{1e4, 1.4, 10001.4, 0}, {1e9, 0, 999999986.3, -13.7}, {1e12, 0, 1000000000000.1, 0.1}, {1e15, 0, 1e15 + 3, 3}} {
+		var a proof.Activity
+		a.AddTerm(c.m, 1, true)
+		a.AddTerm(c.decimal/2, 2, true)
+		if got := a.Rest(c.limit, 1); got != c.want {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/phedge/phedge/internal/engine"
-	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/model"
 	"github.com/phedge/phedge/scenario"
@@ -123,8 +122,13 @@ func (d movedData) rightHandSide(r movedRow, values []float64) float64 {
 		a.AddTerm(number(t.place, t.coefficient), number(d.valuePlace[t.variable], d.from.Model.Variables[t.variable].Lower), true)
 	}
 	row := d.from.Model.Rows[r.row]
-	stated := number(r.oldPlace, row.RHS)
-	row.RHS = implied.LostDecimals(stated) - a.Less(stated)
+	outwards := 0.0
+	if row.Range == 0 && row.Relation == model.AtMost {
+		outwards = 1
+	} else if row.Range == 0 && row.Relation == model.AtLeast {
+		outwards = -1
+	}
+	row.RHS = a.Rest(number(r.oldPlace, row.RHS), outwards)
 	if lower, upper := row.Bounds(); r.alone && max(lower, -upper) <= engine.ViolationLimit*(1+a.Size) && !math.IsInf(row.RHS, 0) {
 		return 0
 	}
