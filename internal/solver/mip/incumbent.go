@@ -49,8 +49,8 @@ func (r *run) consider(x []float64, vouched bool) verdict {
 	if p.Snap(x); slices.ContainsFunc(x, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
 		return undecided
 	}
-	if !p.RowsHold(x) || r.leans(x) {
-		if v := r.repair(x); v != accepted {
+	if holds := p.RowsHold(x); !holds || r.leans(x) {
+		if v := r.repair(x); v == impossible || v != accepted && !holds {
 			return v
 		}
 	}
@@ -93,8 +93,9 @@ func (r *run) repair(x []float64) verdict {
 	case qp.Infeasible:
 		return impossible
 	case qp.Optimal, qp.Unbounded:
-		copy(x, answer.X)
-		if r.top.Snap(x); r.top.RowsHold(x) {
+		r.top.Snap(answer.X)
+		if r.top.RowsHold(answer.X) {
+			copy(x, answer.X)
 			return accepted
 		}
 	case qp.Stopped, qp.Failed:
@@ -144,6 +145,14 @@ func solveFixed(ctx context.Context, p *program.Program, more []qp.Row, x []floa
 	fixed.Index()
 	method := solver.Proving(fixed.Relaxation(), solver.Auto)
 	answer, _ := method.Race(ctx)
+	// The solver's tolerance is in scaled units, and may be too wide in a rare scenario's own.
+	for _, accuracy := range [...]float64{1e-2, 1e-4} {
+		if answer.Status != qp.Optimal || fixed.RowsHold(answer.X) && fixed.WithinBounds(answer.X) {
+			break
+		}
+		method.SetAccuracy(accuracy)
+		answer = method.Solve(ctx)
+	}
 	answer.Objective, answer.Bound = answer.Objective+p.Constant, answer.Bound+p.Constant
 	if answer.Status == qp.Optimal || answer.Status == qp.Infeasible {
 		for j, whole := range p.Integer {

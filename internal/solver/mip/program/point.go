@@ -34,6 +34,16 @@ func (p *Program) Snap(x []float64) {
 	}
 }
 
+// WithinBounds tells whether x meets its bounds so closely that moving it there disturbs no row.
+func (p *Program) WithinBounds(x []float64) bool {
+	for j, v := range x {
+		if max(p.Lower[j]-v, v-p.Upper[j]) > Zero*(1+math.Abs(v)) {
+			return false
+		}
+	}
+	return true
+}
+
 // RowsHold tells whether x meets every row.
 func (p *Program) RowsHold(x []float64) bool {
 	for i := range int32(len(p.RowLower)) {
