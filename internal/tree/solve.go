@@ -93,19 +93,21 @@ func (s *solve) run(ctx context.Context, checkpoints engine.Checkpoints) (Outcom
 func (s *solve) unproven(end engine.Outcome) bool {
 	switch r := s.record; end.Status {
 	case splitting.Infeasible:
-		return !math.IsInf(r.Upper, 1)
+		// Rows in expectation are judged by a mixture of plans, which has no ray to show.
+		return !math.IsInf(r.Upper, 1) || len(s.stated.Problem.Expected) > 0
 	case splitting.Unbounded:
-		return !math.IsInf(r.Lower, -1)
+		return true // Its direction meets the rows only within a tolerance, which a rare scenario can hide in.
 	default:
 		return !engine.StoppedEarly(end.Status) && !r.certified()
 	}
 }
 
 // rescue is the last resort of a decomposition that has found no proof: it solves the extensive form.
+// Where the two agree that there is no optimum, the first reason stands, since it names the scenarios.
 func (s *solve) rescue(ctx context.Context, end engine.Outcome) (engine.Outcome, error) {
 	s.Observer = nil
 	whole, err := s.solveExtensive(ctx)
-	if end.Bounds = whole.Bounds; whole.Status != splitting.NumericalError {
+	if end.Bounds = whole.Bounds; whole.Status != splitting.NumericalError && whole.Status != end.Status || whole.Status == splitting.Optimal {
 		end.Status, end.Reason, end.By = whole.Status, whole.Reason, engine.Whole
 	}
 	return end, err

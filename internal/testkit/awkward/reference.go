@@ -36,7 +36,7 @@ const (
 	// level is the slope under which a direction may owe its gain to the rounding of the data.
 	level = 1e-9
 	// No drawn problem that is bounded gains beyondAnyOptimum.
-	beyondAnyOptimum = 1e12
+	beyondAnyOptimum = 1e15
 	// A solution must pass a check of its own within mostViolation.
 	mostViolation = 1e-10
 	// A value is whole within wholeness, which an M of 1e9 cannot exploit.
