@@ -7,6 +7,8 @@ import (
 	"context"
 	"fmt"
 	"math"
+
+	"github.com/phedge/phedge/internal/solver/proof"
 )
 
 const (
@@ -70,11 +72,11 @@ func (s *Solution) Outside(lower, upper []float64) int {
 }
 
 func (s *Solution) miss(index []int32, value []float64, lower, upper float64) (miss, terms float64) {
-	sum := 0.0
+	var sum proof.Sum
 	for k, j := range index {
-		sum, terms = sum+value[k]*s.X[j], terms+math.Abs(value[k]*s.X[j])
+		sum.AddProduct(value[k], s.X[j])
 	}
-	return max(lower-sum, sum-upper), terms
+	return max(-sum.Less(lower), sum.Less(upper)), sum.Terms
 }
 
 // Meets reports whether the solution meets a row but for rounding.

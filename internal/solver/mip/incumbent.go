@@ -73,13 +73,22 @@ func (r *run) consider(x []float64, vouched bool) verdict {
 	return accepted
 }
 
-// leans reports whether x may owe its cost to a miss within the tolerance. A continuous column that a
-// row ties to a binary, and that has a big M in another, turns a millionth into much.
+// leans reports whether x may owe its cost to a miss within the tolerance. A penalty turns a millionth into much,
+// and so does a continuous column that a row ties to a binary, and that has a big M in another.
 func (r *run) leans(x []float64) bool {
-	if r.lever == 0 {
-		r.lever = r.top.Lever()
+	const gapShare = 0.1 // of which a miss may be worth
+	objective := r.top.Objective(x)
+	if objective >= r.ceiling {
+		return false
 	}
-	return r.lever > implied.LeastLever && r.top.Objective(x) < r.ceiling && !r.top.RowsHoldWithin(x, 1/r.lever)
+	if r.lever == 0 {
+		r.lever, r.price = r.top.Levers()
+	}
+	share := gapShare * r.gapAt(objective) / (r.price * program.Feasibility)
+	if r.lever > implied.LeastLever {
+		share = min(share, 1/r.lever)
+	}
+	return share < 1 && !r.top.RowsHoldWithin(x, share)
 }
 
 // repair replaces the continuous part of x by the best one for its integer part.

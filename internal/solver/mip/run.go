@@ -46,9 +46,9 @@ type run struct {
 	bound float64
 	// unit is the size of the objective under which the least gap is absolute.
 	unit float64
-	// lever is the program's, or 0 until it is needed.
-	lever float64
-	lazy  []qp.Row
+	// lever and price are the program's levers, or 0 until they are needed.
+	lever, price float64
+	lazy         []qp.Row
 	// active is the innermost search whose bound holds for the whole problem.
 	active *search
 
@@ -105,8 +105,10 @@ func (r *run) halted() bool {
 }
 
 // gap returns how far under the incumbent the bound may end.
-func (r *run) gap() float64 {
-	return max(r.AbsoluteGap, r.RelativeGap*math.Abs(r.best+r.Offset), leastGap*r.size(r.best))
+func (r *run) gap() float64 { return r.gapAt(r.best) }
+
+func (r *run) gapAt(objective float64) float64 {
+	return max(r.AbsoluteGap, r.RelativeGap*math.Abs(objective+r.Offset), leastGap*r.size(objective))
 }
 
 // size returns what the least gaps are shares of, around a value. An offset that cancels most of the value makes them finer.

@@ -92,19 +92,20 @@ func (p *Program) RowsHoldWithin(x []float64, share float64) bool {
 	return true
 }
 
-// Lever returns the largest ratio between two coefficients of a continuous column, or 1.
-func (p *Program) Lever() float64 {
-	lever := 1.0
+// Levers returns the most that a continuous column makes of a unit by which one of its rows is missed: in
+// another row, which is at least 1, and in the objective.
+func (p *Program) Levers() (lever, price float64) {
+	lever = 1
 	for j, whole := range p.Integer {
-		if _, value := p.Columns.Line(int32(j)); !whole && len(value) > 1 {
+		if _, value := p.Columns.Line(int32(j)); !whole && len(value) > 0 {
 			least, most := math.Inf(1), 0.0
 			for _, a := range value {
 				least, most = min(least, math.Abs(a)), max(most, math.Abs(a))
 			}
-			lever = max(lever, most/least)
+			lever, price = max(lever, most/least), max(price, math.Abs(p.Cost[j])/least)
 		}
 	}
-	return lever
+	return lever, price
 }
 
 // Holds tells whether x meets a cut, whose numbers are all as inexact as any that are computed.
