@@ -96,16 +96,27 @@ func (p *Program) RowsHoldWithin(x []float64, share float64) bool {
 // another row, which is at least 1, and in the objective.
 func (p *Program) Levers() (lever, price float64) {
 	lever = 1
-	for j, whole := range p.Integer {
-		if _, value := p.Columns.Line(int32(j)); !whole && len(value) > 0 {
-			least, most := math.Inf(1), 0.0
-			for _, a := range value {
-				least, most = min(least, math.Abs(a)), max(most, math.Abs(a))
-			}
+	for j := range int32(len(p.Cost)) {
+		if least, most := p.sizes(j); !p.Integer[j] {
 			lever, price = max(lever, most/least), max(price, math.Abs(p.Cost[j])/least)
 		}
 	}
 	return lever, price
+}
+
+// Lever returns the ratio of column j's largest coefficient to its least.
+func (p *Program) Lever(j int32) float64 {
+	least, most := p.sizes(j)
+	return most / least
+}
+
+func (p *Program) sizes(j int32) (least, most float64) {
+	least = math.Inf(1)
+	_, value := p.Columns.Line(j)
+	for _, a := range value {
+		least, most = min(least, math.Abs(a)), max(most, math.Abs(a))
+	}
+	return least, most
 }
 
 // Holds tells whether x meets a cut, whose numbers are all as inexact as any that are computed.
