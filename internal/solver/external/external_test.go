@@ -143,7 +143,9 @@ func TestRecordedOutputOfHiGHS(t *testing.T) {
 		bound   float64
 	}{
 		"optimal": {qp.Optimal, mip.NoLimit, 3, 19.75}, "warm-start": {qp.Optimal, mip.NoLimit, 3, 19.75},
-		"infeasible": {qp.Infeasible, mip.NoLimit, 0, math.Inf(-1)}, "unbounded": {qp.Unbounded, mip.NoLimit, 0, math.NaN()},
+		"infeasible": {qp.Infeasible, mip.NoLimit, 0, math.Inf(-1)},
+		// HiGHS says "infeasible or unbounded" here. The search tells the two apart by the relaxation.
+		"unbounded":  {qp.Infeasible, mip.NoLimit, 0, math.NaN()},
 		"time-limit": {qp.Stopped, mip.Cancelled, 128, -43}, "node-limit": {qp.Stopped, mip.NodeLimit, 128, -43},
 		"no-incumbent": {qp.Stopped, mip.Cancelled, 0, 921},
 	} {
