@@ -7,6 +7,7 @@ import (
 
 	"github.com/phedge/phedge/internal/engine"
 	"github.com/phedge/phedge/internal/parallel"
+	"github.com/phedge/phedge/internal/solver/proof"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/internal/tree/hedging"
 	"github.com/phedge/phedge/internal/tree/staged"
@@ -24,18 +25,8 @@ const (
 // whole: whether it has a plan, and a direction in which all scenarios can move
 // together at a gain. It returns nil if it finds no such direction.
 func (d *decomposition) seekRay(ctx context.Context) error {
-	ray, _, err := d.aside(ctx, d.form.Directions(), func(b engine.Bounds) bool {
-		return b.Width() <= flat || b.Upper < 0 && b.Gap() <= 1
-	})
-	if err != nil {
-		return err
-	}
-	var moving []int
-	if ray.found.Upper < 0 {
-		moving, err = ray.form.Gains(ray.found.Incumbent, d.among)
-	}
-	if err != nil || moving == nil {
-		d.bounded = ray.Findings().Lower >= -flat
+	moving, flaw, err := d.seekDirection(ctx)
+	if err != nil || flaw == proof.Level {
 		return err
 	}
 	// No audit follows, so a plan must not owe its feasibility to the usual tolerances.
@@ -51,13 +42,35 @@ func (d *decomposition) seekRay(ctx context.Context) error {
 	switch reason := "the objective improves without limit along " + qp.List(moving, d.form.VariableName); {
 	case err != nil:
 		return err
-	case end.Status == splitting.Optimal:
-		return engine.Unbounded(reason)
 	case end.Status == splitting.Infeasible:
 		return engine.Infeasible(end.Reason)
+	case flaw == proof.Blocked:
+		return engine.Breakdown("it seems that " + reason + ", but that direction misses a row by more than rounding" + scalingHint)
+	case end.Status == splitting.Optimal:
+		return engine.Unbounded(reason)
 	default:
 		return engine.Breakdown("the problem is infeasible or unbounded: " + reason)
 	}
+}
+
+// seekDirection returns the columns that move in a direction of gain, and what keeps it from being a ray.
+func (d *decomposition) seekDirection(ctx context.Context) (moving []int, flaw proof.Flaw, err error) {
+	for _, accuracy := range []float64{1, tightest} {
+		form := d.form.Directions()
+		form.Accuracy = accuracy
+		ray, _, err := d.aside(ctx, form, func(b engine.Bounds) bool { return b.Width() <= flat || b.Upper < 0 && b.Gap() <= 1 })
+		if err != nil {
+			return nil, flaw, err
+		}
+		if flaw = proof.Level; ray.found.Upper < 0 {
+			moving, flaw, err = form.Ray(ray.found.Incumbent, d.among)
+		}
+		if err != nil || flaw != proof.Blocked {
+			d.bounded = flaw == proof.Level && ray.Findings().Lower >= -flat
+			return moving, flaw, err
+		}
+	}
+	return moving, flaw, nil
 }
 
 // aside solves another form with the default method, unobserved, until settled.

@@ -96,7 +96,7 @@ func (s *solve) unproven(end engine.Outcome) bool {
 		// Rows in expectation are judged by a mixture of plans, which has no ray to show.
 		return !math.IsInf(r.Upper, 1) || len(s.stated.Problem.Expected) > 0
 	case splitting.Unbounded:
-		return true // Its direction meets the rows only within a tolerance, which a rare scenario can hide in.
+		return true // Its plan meets the rows only within the solvers' tolerance.
 	default:
 		return !engine.StoppedEarly(end.Status) && !r.certified()
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/phedge/phedge/internal/parallel"
 	"github.com/phedge/phedge/internal/solver/qp"
 	"github.com/phedge/phedge/model"
 )
@@ -44,35 +43,6 @@ func (f *Form) Directions() *Form {
 		g.Expected[k].Lower, g.Expected[k].Upper = rowDirection(e.Lower), rowDirection(e.Upper)
 	}
 	return &g
-}
-
-// Gains returns the columns that move in a plan of Directions, if it lowers the
-// cost by more than rounding could, and else none. The gain is judged against its
-// own terms, since it may be tiny in itself. Every process must call it.
-func (f *Form) Gains(direction *Plan, cluster parallel.Communicator) ([]int, error) {
-	const margin = 100 // by which a gain must exceed the noise in its terms
-	sums, reach := make([]float64, 2), make([]float64, len(f.Core.Cost))
-	reader, data := NewReader(f.Problem), qp.Problem{Cost: slices.Clone(f.Core.Cost)}
-	for stage, nodes := range f.Share.Nodes {
-		for n := nodes.First; n < nodes.End && (stage >= f.Share.Trunk || cluster.Rank() == 0); n++ {
-			for _, t := range f.targets {
-				if t.kind == cost {
-					t.write(&data, reader.At(stage, n)[t.place], false)
-				}
-			}
-			for k, d := range direction.X.At(stage, n) {
-				if j := f.Columns[stage][k]; math.Abs(d) > qp.Noise {
-					term := f.Tree.Probability(n) * data.Cost[j] * d
-					sums[0], sums[1], reach[j] = sums[0]+term, sums[1]+math.Abs(term), max(reach[j], math.Abs(d))
-				}
-			}
-		}
-	}
-	if err := cluster.Sum(sums); err != nil || sums[0] >= -margin*qp.Noise*sums[1] {
-		return nil, err
-	}
-	err := cluster.Max(reach)
-	return qp.Support(reach), err
 }
 
 func rowDirection(bound float64) float64 {
