@@ -97,6 +97,8 @@ const (
 	mostChunks = 32
 )
 
+func chunksOf(leaves parallel.Span) int { return max(1, min(mostChunks, leaves.Len())) }
+
 // Auditor audits the claims on one problem.
 type Auditor struct {
 	problem *scenario.Problem
@@ -200,7 +202,7 @@ func (a *Auditor) Audit(x *parallel.Table, y *Multipliers) (Audit, error) {
 		return Audit{}, err
 	}
 	result := Audit{Costs: make([]float64, leaves.Len()), Bound: math.Inf(-1)}
-	walks := make([]*walk, max(1, min(mostChunks, leaves.Len())))
+	walks := make([]*walk, chunksOf(leaves))
 	err := a.workers.Each(context.Background(), len(walks), func(_ context.Context, _, chunk int) error {
 		walks[chunk] = a.newWalk(x, y)
 		first, end := chunk*leaves.Len()/len(walks), (chunk+1)*leaves.Len()/len(walks)

@@ -2,6 +2,7 @@ package certificate
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -80,9 +81,8 @@ func (w *walk) farCharge(ceiling float64) (sum float64, err error) {
 		return sum, nil
 	}
 	if w.ranged == nil {
-		leaves := w.share.Nodes[len(w.share.Nodes)-1]
-		ranges := implied.RangesOf(w.problem, leaves.First, leaves.End)
-		if err := w.workers.Max(ranges); err != nil {
+		ranges, err := w.ranges()
+		if err != nil {
 			return sum, err
 		}
 		w.ranged = implied.New(w.problem, ranges)
@@ -99,4 +99,24 @@ func (w *walk) farCharge(ceiling float64) (sum float64, err error) {
 		}
 	}
 	return max(0, sum), nil
+}
+
+// ranges returns those of the random numbers, over the scenarios of all processes.
+func (a *Auditor) ranges() (implied.Ranges, error) {
+	leaves := a.share.Nodes[len(a.share.Nodes)-1]
+	parts := make([]implied.Ranges, chunksOf(leaves))
+	err := a.workers.Each(context.Background(), len(parts), func(_ context.Context, _, chunk int) error {
+		first, end := chunk*leaves.Len()/len(parts), (chunk+1)*leaves.Len()/len(parts)
+		parts[chunk] = implied.RangesOf(a.problem, leaves.First+first, leaves.First+end)
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for _, part := range parts[1:] {
+		for k, v := range part {
+			parts[0][k] = max(parts[0][k], v)
+		}
+	}
+	return parts[0], a.workers.Max(parts[0])
 }
