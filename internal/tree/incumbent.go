@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/phedge/phedge/internal/base/grace"
 	"github.com/phedge/phedge/internal/engine"
@@ -77,9 +76,14 @@ func (j *IntegerJob) Finish(ctx context.Context, found Incumbent) (Outcome, erro
 	j.Stated.Round(found.Plan)
 	ctx, cancel := grace.Outlast(ctx)
 	defer cancel()
-	fixed, err := j.solveFixed(ctx, found.Plan)
+	fixed, end, err := j.solveFixed(ctx, found.Plan)
 	if err != nil {
 		return o, err
+	}
+	if end.Status == splitting.Unbounded {
+		// An outside program takes the cost of a rare scenario for zero.
+		o.Status, o.Reason, o.Bounds = end.Status, end.Reason, engine.NoBounds()
+		return o, nil
 	}
 	if o.Plan = cmp.Or(fixed.plan, found.Plan); fixed.done() {
 		o.Multipliers = fixed.proof
@@ -131,7 +135,7 @@ func (j *IntegerJob) Relax(ctx context.Context, view *reform.View) (Outcome, err
 
 // Polish returns the best plan that has another's integers, or nil if it finds none. Every process must call it.
 func (j *IntegerJob) Polish(ctx context.Context, plan *parallel.Table) (*parallel.Table, error) {
-	fixed, err := j.solveFixed(ctx, plan)
+	fixed, _, err := j.solveFixed(ctx, plan)
 	if err != nil || math.IsInf(fixed.Upper, 1) {
 		return nil, err
 	}
@@ -152,20 +156,17 @@ func (j *IntegerJob) continuous() Settings {
 	return settings
 }
 
-// solveFixed returns the record of the problem with a plan's integers, to which that plan was offered too.
-func (j *IntegerJob) solveFixed(ctx context.Context, plan *parallel.Table) (*record, error) {
+// solveFixed returns the record of the problem with a plan's integers, to which that plan was offered too, and how its solve ended.
+func (j *IntegerJob) solveFixed(ctx context.Context, plan *parallel.Table) (*record, Outcome, error) {
 	p := j.Stated.Fixed(plan)
 	s := newSolve(p, p.Layout(), j.continuous(), j.Workers)
 	end, err := s.run(ctx, nil)
 	if err != nil {
-		return nil, err
+		return nil, end, err
 	}
 	// A plan may miss its rows by the tolerance, but not by what a big M then makes of that.
 	if end.Status == splitting.Infeasible && implied.HasLever(j.Stated.Problem.Model) {
-		return s.record, nil
+		return s.record, end, nil
 	}
-	own := *plan
-	own.Data = slices.Clone(plan.Data)
-	_, err = s.record.submit(s.stated, &own, nil, 0)
-	return s.record, err
+	return s.record, end, s.record.offer(s.stated, plan.Clone())
 }

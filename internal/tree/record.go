@@ -37,7 +37,12 @@ type record struct {
 // they are rounding. Multipliers may fall short of their claim by repairShare before they are repaired.
 const savedShare, noiseShare, repairShare = 1e-3, 0.5, 0.01
 
-const mostSecondTries = 2
+// A plan that would end the solve is dropped so many times for straining a large row, or for misses
+// that would cost mendingShare of the tolerance to mend. Each time the solvers get stricter.
+const (
+	strainTries, mendingTries = 2, 5
+	mendingShare              = 0.1
+)
 
 func newRecord(stated *reform.View, workers *parallel.Workers, t engine.Tolerances) *record {
 	return &record{
@@ -119,11 +124,32 @@ func (r *record) submit(view *reform.View, x *parallel.Table, y *certificate.Mul
 	if x != nil && (sound && r.Offer(cost) || math.IsInf(r.Upper, 1)) {
 		r.plan, r.audit = x, audit
 	}
-	// A plan that would end the solve is worth a few tries to meet its large rows more closely.
-	if r.certified() && r.audit.Strain > engine.ViolationLimit && r.secondTries < mostSecondTries {
+	if r.certified() && r.secondTries < r.triesFor(r.audit) {
 		r.Upper, r.secondTries, sound = math.Inf(1), r.secondTries+1, false
 	}
 	return sound, nil
+}
+
+// triesFor returns how often a plan with that audit is worth a try at a cleaner one.
+func (r *record) triesFor(audit certificate.Audit) int {
+	switch {
+	case audit.Mending > max(mendingShare*r.allowed(audit.Objective), audit.Noise/leastNoise):
+		return mendingTries
+	case audit.Strain > engine.ViolationLimit:
+		return strainTries
+	}
+	return 0
+}
+
+// offer submits a plan of the stated problem after the solve, unless the record has a cleaner one.
+func (r *record) offer(stated *reform.View, x *parallel.Table) error {
+	audit, err := r.auditor.Audit(x, nil)
+	if err != nil || !math.IsInf(r.Upper, 1) && r.triesFor(audit) > r.triesFor(r.audit) {
+		return err
+	}
+	r.secondTries = mendingTries
+	_, err = r.submit(stated, x, nil, 0)
+	return err
 }
 
 // refusal says why the bounds do not meet, although a solver has found that they do.

@@ -52,7 +52,7 @@ func NewMultipliers(p *scenario.Problem, layout scenario.Layout, share parallel.
 	return y
 }
 
-// Swept returns a copy in which the rows' multipliers that are at most a share of the largest are zero.
+// Swept returns a copy in which the rows' multipliers that are at most a share of the largest are zero, and likewise the tail's weights.
 // Those are a solver's noise, and may be all that a variable without a cost or a bound is priced by.
 // Every process must call it.
 func (y *Multipliers) Swept(share float64, among parallel.Communicator) (*Multipliers, error) {
@@ -63,6 +63,12 @@ func (y *Multipliers) Swept(share float64, among parallel.Communicator) (*Multip
 	for k, v := range rows.Data {
 		if math.Abs(v) <= share*largest[0] {
 			rows.Data[k] = 0
+		}
+	}
+	swept.Tail = slices.Clone(y.Tail)
+	for k, t := range swept.Tail {
+		if t <= share {
+			swept.Tail[k] = 0
 		}
 	}
 	return &swept, err
@@ -86,6 +92,8 @@ type Audit struct {
 	// Saved is what the plan's violations are worth at these multipliers, and Noise
 	// what rounding alone may do to the objective or the bound.
 	Saved, Noise float64
+	// Mending estimates from above what it would cost to meet the rows exactly, whatever the multipliers.
+	Mending float64
 }
 
 const (
@@ -117,6 +125,7 @@ type Auditor struct {
 	// ranged gives the bounds that the rows imply. It is nil until one is needed.
 	ranged   *implied.Problem
 	switches implied.Switches
+	menders  []mender
 }
 
 // term is a coefficient, whose value is its place's if it has one.
@@ -134,7 +143,7 @@ func NewAuditor(p *scenario.Problem, layout scenario.Layout, workers *parallel.W
 	m := p.Model
 	a := &Auditor{
 		problem: p, layout: layout, workers: workers, share: parallel.ShareOf(p.Tree, workers.Rank(), workers.Size()), sign: m.Sense.Sign(),
-		squares: make([]float64, len(m.Variables)), coupled: staged.Coupled(p), switches: implied.FindSwitches(m),
+		squares: make([]float64, len(m.Variables)), coupled: staged.Coupled(p), switches: implied.FindSwitches(m), menders: mendersOf(m),
 	}
 	for kind := scenario.RHS; kind <= scenario.Upper; kind++ {
 		a.places[kind] = slices.Repeat([]int32{-1}, max(len(m.Variables), len(m.Rows)))
@@ -219,6 +228,7 @@ func (a *Auditor) Audit(x *parallel.Table, y *Multipliers) (Audit, error) {
 	w.closeExpected()
 	result.Mean, result.Violation, result.Strain = a.sign*w.sums[mean], w.maxima[violation], w.maxima[strain]
 	result.Saved, result.Noise = w.sums[saved], noiseMargin*staged.Rounding*w.sums[gross]
+	result.Mending = w.sums[mending]
 	if y != nil {
 		result.Bound = w.sums[weighted] - w.sums[gap] - w.roundingCharge()
 		charge, err := w.farCharge(result.Bound)
@@ -247,19 +257,35 @@ func (a *Auditor) admit(y *Multipliers, leaves parallel.Span) error {
 	if a.problem.Risk.Weight == 0 {
 		return nil
 	}
+	return a.admitTail(y.Tail, leaves)
+}
+
+// admitTail keeps the zeros where it can, since a scenario outside the tail may be unbounded.
+func (a *Auditor) admitTail(tail []float64, leaves parallel.Span) error {
 	due := func(k int) float64 { return a.problem.Tree.Probability(leaves.First+k) / (1 - a.problem.Risk.Level) }
-	total := []float64{0}
-	for k, t := range y.Tail {
-		y.Tail[k] = max(0, min(t, due(k)))
-		total[0] += y.Tail[k]
+	var sum proof.Sum
+	sums := make([]float64, 2)
+	for k, t := range tail {
+		tail[k] = max(0, min(t, due(k)))
+		if sum.Add(tail[k]); tail[k] > 0 {
+			sums[1] += due(k) - tail[k]
+		}
 	}
-	err := a.workers.Sum(total)
-	room := 1/(1-a.problem.Risk.Level) - total[0]
-	for k, t := range y.Tail {
-		if total[0] > 1 {
-			y.Tail[k] /= total[0]
-		} else if room > 0 {
-			y.Tail[k] += (1 - total[0]) * (due(k) - t) / room
+	sums[0] = sum.Value()
+	err := a.workers.Sum(sums)
+	total, room := sums[0], sums[1]
+	if math.Abs(1-total) <= staged.Rounding {
+		return err
+	}
+	widens := room < 1-total
+	if widens {
+		room = 1/(1-a.problem.Risk.Level) - total
+	}
+	for k, t := range tail {
+		if total > 1 {
+			tail[k] /= total
+		} else if room > 0 && (t > 0 || widens) {
+			tail[k] += (1 - total) * (due(k) - t) / room
 		}
 	}
 	return err

@@ -14,7 +14,7 @@ import (
 )
 
 // The sums of a walk: the mean cost, the cost by the multipliers' weights, the size of
-// the terms of cost and bound, the gaps of rows and variables, and what violations save.
+// the terms of cost and bound, the gaps of rows and variables, and what violations save or cost to mend.
 // Each expected row follows: its mean value less the right-hand side, its size, and any infinite right-hand side.
 const (
 	mean = iota
@@ -22,6 +22,7 @@ const (
 	gross
 	gap
 	saved
+	mending
 	firstExpected
 	perExpected = 3
 )
@@ -187,6 +188,9 @@ func (w *walk) enter(stage int) {
 		miss := a.Outside(lower, upper)
 		w.note(w.switches.Weigh(i, miss, a.Size), a.Size)
 		w.addRow(y, a.Less(limit), a.Size, miss)
+		if miss > 0 {
+			w.addMending(stage, i, values, math.Copysign(miss, -a.Less(lower)), a.Size)
+		}
 	}
 }
 
