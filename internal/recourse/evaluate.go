@@ -52,7 +52,7 @@ func (e Evaluator) Costs(ctx context.Context, p *scenario.Problem, plan Plan) (c
 	if broken := f.broken(plan.slack()); broken != "" {
 		return costs, "the plan itself violates " + broken, nil
 	}
-	v := &evaluation{Evaluator: e, local: parallel.NewWorkers(e.Workers.Count(), nil), exact: f.Recourse(0), widened: f.Recourse(plan.slack()), costs: costs}
+	v := &evaluation{Evaluator: e, local: parallel.NewWorkers(e.Workers.Count(), nil), widened: f.Recourse, slack: plan.slack(), costs: costs}
 	reason, err = v.run(ctx)
 	return costs, reason, err
 }
@@ -60,25 +60,30 @@ func (e Evaluator) Costs(ctx context.Context, p *scenario.Problem, plan Plan) (c
 // evaluation fills in each scenario's cost, and leaves NaN where the plan fails.
 type evaluation struct {
 	Evaluator
-	local          *parallel.Workers
-	exact, widened *scenario.Problem
-	costs          []float64
+	local *parallel.Workers
+	// widened returns the problem of the later stages, with some of the slack.
+	widened func(slack float64) *scenario.Problem
+	slack   float64
+	costs   []float64
 }
 
 // run returns a reason if the plan fails in a way that no single scenario shows.
 func (e *evaluation) run(ctx context.Context) (reason string, err error) {
-	tree, coupled := e.exact.Tree, len(e.exact.Expected) > 0
+	whole := e.widened
+	exact := whole(0)
+	tree, coupled := exact.Tree, len(exact.Expected) > 0
 	if coupled || tree.Stages() > 2 {
-		feasible, err := e.together(ctx, e.exact, e.widened, e.local.Count(), e.costs)
+		feasible, err := e.together(ctx, func(slack float64) (*scenario.Problem, error) { return whole(slack), nil }, e.local.Count(), e.costs)
 		if err = parallel.Agree(e.Workers, err); feasible || err != nil {
 			return "", err
 		}
-		e.exact, e.widened = uncoupled(e.exact), uncoupled(e.widened)
+		e.widened = func(slack float64) *scenario.Problem { return uncoupled(whole(slack)) }
+		exact = uncoupled(exact)
 	}
 	if tree.Stages() > 2 {
-		err = parallel.Agree(e.Workers, e.bySubtree(ctx))
+		err = parallel.Agree(e.Workers, e.bySubtree(ctx, tree))
 	} else {
-		err = e.byScenario(ctx)
+		err = e.byScenario(ctx, exact)
 	}
 	switch {
 	case coupled && slices.ContainsFunc(e.costs, math.IsNaN):
@@ -90,16 +95,16 @@ func (e *evaluation) run(ctx context.Context) (reason string, err error) {
 }
 
 // byScenario deals whole chunks to the processes, so that their number does not show in the result.
-func (e *evaluation) byScenario(ctx context.Context) error {
-	size, first := chunkSize(len(e.costs)), e.exact.Tree.Leaf(0)
+func (e *evaluation) byScenario(ctx context.Context, exact *scenario.Problem) error {
+	size, first := chunkSize(len(e.costs)), exact.Tree.Leaf(0)
 	for s := range e.costs {
 		if s/size%e.Workers.Size() != e.Workers.Rank() {
 			e.costs[s] = 0
 		}
 	}
-	err := solveEach(ctx, e.exact, e.Solver, e.local, first, e.costs, e.Found)
-	if err == nil {
-		err = SolveEach(ctx, e.widened, e.Solver, e.local, first, e.costs)
+	err := solveEach(ctx, exact, e.Solver, e.local, first, e.costs, e.Found)
+	if err == nil && slices.ContainsFunc(e.costs, math.IsNaN) {
+		err = e.widenEach(ctx, first)
 	}
 	if err = parallel.Agree(e.Workers, err); err != nil {
 		return err
@@ -107,18 +112,46 @@ func (e *evaluation) byScenario(ctx context.Context) error {
 	return e.Workers.Sum(e.costs)
 }
 
-// together solves a whole tree, and copies its costs if it is feasible.
-func (e *evaluation) together(ctx context.Context, exact, widened *scenario.Problem, workers int, costs []float64) (feasible bool, err error) {
-	status, cost, err := e.SolveTree(ctx, exact, workers)
-	if err == nil && NeedsSlack(status) {
-		status, cost, err = e.SolveTree(ctx, widened, workers)
+// widenEach gives each failed scenario the least of the slack that mends it, if any does.
+func (e *evaluation) widenEach(ctx context.Context, first int) error {
+	widest := slices.Clone(e.costs)
+	err := SolveEach(ctx, e.widened(e.slack), e.Solver, e.local, first, widest)
+	for s, cost := range widest {
+		if math.IsNaN(cost) {
+			e.costs[s] = 0 // This keeps it from being solved again.
+		}
 	}
+	for _, share := range slackShares {
+		if err == nil && slices.ContainsFunc(e.costs, math.IsNaN) {
+			err = SolveEach(ctx, e.widened(share*e.slack), e.Solver, e.local, first, e.costs)
+		}
+	}
+	for s, cost := range widest {
+		if math.IsNaN(cost) || math.IsNaN(e.costs[s]) {
+			e.costs[s] = cost
+		}
+	}
+	return err
+}
+
+// together solves a whole tree, and copies its costs if it is feasible.
+func (e *evaluation) together(ctx context.Context, widened func(slack float64) (*scenario.Problem, error), workers int, costs []float64) (feasible bool, err error) {
+	var sign float64
+	cost, status, err := WithLeastSlack(e.slack, func(slack float64) (func(int) float64, splitting.Status, error) {
+		p, err := widened(slack)
+		if err != nil {
+			return nil, 0, err
+		}
+		sign = p.Model.Sense.Sign()
+		status, cost, err := e.SolveTree(ctx, p, workers)
+		return cost, status, err
+	})
 	if err != nil || status == splitting.Infeasible {
 		return false, err
 	}
 	for k := range costs {
 		if status == splitting.Unbounded {
-			costs[k] = math.Inf(-int(exact.Model.Sense.Sign()))
+			costs[k] = math.Inf(-int(sign))
 		} else {
 			costs[k] = cost(k)
 		}
@@ -129,28 +162,14 @@ func (e *evaluation) together(ctx context.Context, exact, widened *scenario.Prob
 	return true, Unfinished("the solve of the later stages", status)
 }
 
-// NeedsSlack reports whether a solve of the later stages that ended so is worth repeating with
-// wider rows: a plan on the edge of feasibility may lie a rounding error outside it.
-func NeedsSlack(status splitting.Status) bool {
-	return status == splitting.Infeasible || status == splitting.NumericalError
-}
-
 // bySubtree solves below each child of the root. Decisions there are shared,
 // so the scenarios of a subtree stand or fall together.
-func (e *evaluation) bySubtree(ctx context.Context) error {
-	tree := e.exact.Tree
+func (e *evaluation) bySubtree(ctx context.Context, tree *scenario.Tree) error {
 	first, end := tree.Children(0)
 	return e.local.Each(ctx, end-first, func(ctx context.Context, _, k int) error {
-		exact, err := subtree(e.exact, first+k)
-		if err != nil {
-			return err
-		}
-		widened, err := subtree(e.widened, first+k)
-		if err != nil {
-			return err
-		}
 		own := LeavesBelow(tree, first+k)
-		_, err = e.together(ctx, exact, widened, max(1, e.local.Count()/(end-first)), e.costs[own.First:own.End])
+		below := func(slack float64) (*scenario.Problem, error) { return subtree(e.widened(slack), first+k) }
+		_, err := e.together(ctx, below, max(1, e.local.Count()/(end-first)), e.costs[own.First:own.End])
 		return err
 	})
 }

@@ -89,10 +89,25 @@ func describe(p *scenario.Problem, costs []float64, reason string) (*Evaluation,
 		e.Status, e.Reason = splitting.Unbounded, "the later stages are unbounded, whatever the plan"
 	}
 	d, err := recourse.DistributionOf(tree, parallel.Alone{}, tree.Leaf(0), costs)
-	if err != nil || d.Weight == 0 || unbounded >= 0 {
+	switch {
+	case err != nil || d.Weight == 0:
 		return e, err
+	case unbounded >= 0:
+		return e, e.addTail(p, d)
 	}
 	return e, e.addFigures(p, d)
+}
+
+// addTail gives the objective where the CVaR alone counts, and its tail lies within the bounded scenarios.
+func (e *Evaluation) addTail(p *scenario.Problem, bounded *spread.Distribution) error {
+	const rounding = 1e-12
+	share := (1 - p.Risk.Level) / bounded.Weight
+	if e.Status != splitting.Unbounded || p.Risk.Weight < 1 || share > 1+rounding {
+		return nil
+	}
+	cvar, err := bounded.TailMean(max(0, 1-share), p.Model.Sense.Sign())
+	e.Status, e.Reason, e.Objective, e.CVaR = splitting.Optimal, "", &cvar, &cvar
+	return err
 }
 
 func (e *Evaluation) addFigures(p *scenario.Problem, d *spread.Distribution) error {

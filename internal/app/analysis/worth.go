@@ -177,10 +177,13 @@ func (a *analyst) vss(ctx context.Context) (estimate, error) {
 		return estimate{}, err
 	}
 	f := recourse.Pin(a.problem, mean, plan)
-	r, err := decomposition.SolveTree(ctx, f.Recourse(0), forFixedPlan(a.settings))
-	if err == nil && recourse.NeedsSlack(r.Status) {
-		r, err = decomposition.SolveTree(ctx, f.Recourse(recourse.LeastSlack), forFixedPlan(a.settings))
-	}
+	r, _, err := recourse.WithLeastSlack(recourse.LeastSlack, func(slack float64) (*decomposition.TreeResult, splitting.Status, error) {
+		r, err := decomposition.SolveTree(ctx, f.Recourse(slack), forFixedPlan(a.settings))
+		if err != nil {
+			return nil, 0, err
+		}
+		return r, r.Status, nil
+	})
 	if err != nil {
 		return estimate{}, err
 	}

@@ -76,6 +76,8 @@ func (highs) hear(j *job, line string) {
 	} else if m := highsReport.FindStringSubmatch(line); m != nil {
 		switch v, err := strconv.ParseFloat(m[2], 64); {
 		case err != nil || math.IsInf(v, 1):
+		case math.IsInf(v, -1):
+			j.brokeDown = true // This counts only if the answer cannot be read, as when it is called optimal.
 		case m[1] == "Nodes":
 			p.Nodes = int64(v)
 		default:

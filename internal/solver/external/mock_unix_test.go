@@ -73,6 +73,7 @@ func TestFalseAnswersAreRefuted(t *testing.T) {
 		{"infeasible", cbc{}, "echo 'Integer infeasible - objective value 0' > solution.txt", "that has a plan"},
 		{"unbounded", cbc{}, "echo 'Unbounded - objective value 0' > solution.txt", "relaxation has an optimum"},
 		{"a solve error", highs{}, "echo 'ERROR:   Setting model status to Solve error'; exit 255", "broke down"},
+		{"optimal with no bound", highs{}, claims("-inf", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), "broke down"},
 		{"an assertion", cbc{}, "echo 'cbc: ClpSimplexDual.cpp:3626: Assertion x > 0 failed.'; exit 134", "broke down"},
 		{"the truth", highs{}, claims("0", `# Columns 3\nc0 0\nc1 0\nc2 1\n`), ""},
 	} {
