@@ -16,9 +16,6 @@ type Switches struct {
 	marked []bool
 }
 
-// LeastLever is the ratio between two coefficients of a variable from which the larger one counts as a big M.
-const LeastLever = 1000
-
 // FindSwitches looks for rows with integer variables whose continuous ones all have a far larger coefficient elsewhere.
 func FindSwitches(m *model.Model) Switches {
 	if m.Integers() == 0 {
@@ -26,11 +23,12 @@ func FindSwitches(m *model.Model) Switches {
 	}
 	s := Switches{make([]float64, len(m.Rows)), make([]bool, len(m.Variables))}
 	tied := make([]bool, len(m.Rows))
+	levers := leversOf(m)
 	for j, v := range m.Variables {
 		rows, values := m.Matrix.Column(j)
-		_, largest := sizes(m, j)
+		least, _ := sizes(values)
 		for k, i := range rows {
-			switch lever := largest / math.Abs(values[k]) / LeastLever; {
+			switch lever := levers[j] * least / math.Abs(values[k]) / LeastLever; {
 			case values[k] == 0:
 			case v.Integer:
 				tied[i] = true
@@ -68,26 +66,4 @@ func (s Switches) Any() bool { return slices.Contains(s.marked, true) }
 // IsOn reports whether a variable is a switch that has the value 1, and so is put in like an integer.
 func (s Switches) IsOn(variable int, x float64) bool {
 	return x == 1 && s.marked != nil && s.marked[variable]
-}
-
-// HasLever reports whether some continuous variable has a big M beside another coefficient.
-func HasLever(m *model.Model) bool {
-	for j, v := range m.Variables {
-		if least, largest := sizes(m, j); !v.Integer && largest > LeastLever*least {
-			return true
-		}
-	}
-	return false
-}
-
-// sizes returns the least and the largest size of a variable's coefficients other than zero.
-func sizes(m *model.Model, variable int) (least, largest float64) {
-	least = math.Inf(1)
-	_, values := m.Matrix.Column(variable)
-	for _, a := range values {
-		if a != 0 {
-			least, largest = min(least, math.Abs(a)), max(largest, math.Abs(a))
-		}
-	}
-	return least, largest
 }

@@ -52,7 +52,9 @@ func (e Evaluator) Costs(ctx context.Context, p *scenario.Problem, plan Plan) (c
 	if broken := f.broken(plan.slack()); broken != "" {
 		return costs, "the plan itself violates " + broken, nil
 	}
-	v := &evaluation{Evaluator: e, local: parallel.NewWorkers(e.Workers.Count(), nil), widened: f.Recourse, slack: plan.slack(), costs: costs}
+	least := f.roundingSlack(plan)
+	widened := func(slack float64) *scenario.Problem { return f.Recourse(max(slack, least)) }
+	v := &evaluation{Evaluator: e, local: parallel.NewWorkers(e.Workers.Count(), nil), widened: widened, slack: plan.slack(), costs: costs}
 	reason, err = v.run(ctx)
 	return costs, reason, err
 }

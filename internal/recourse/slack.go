@@ -1,6 +1,9 @@
 package recourse
 
-import "github.com/phedge/phedge/splitting"
+import (
+	"github.com/phedge/phedge/internal/solver/proof"
+	"github.com/phedge/phedge/splitting"
+)
 
 // slackShares are the parts of the slack that are tried before all of it. The later stages
 // spend whatever slack they get, and at a thin margin that can be worth more than the plan earns.
@@ -22,4 +25,18 @@ func WithLeastSlack[R any](slack float64, solve func(slack float64) (R, splittin
 		}
 	}
 	return result, status, nil
+}
+
+// roundingSlack returns the slack that a plan always gets. Integer variables of the later stages would
+// else take a whole step, such as a setup, to make up for the last digits of a continuous decision.
+func (f *Pinned) roundingSlack(plan Plan) float64 {
+	continuous, steps := false, false
+	for j, v := range f.problem.Model.Variables {
+		first := f.problem.Stages[j] == 0
+		continuous, steps = continuous || first && !v.Integer, steps || !first && v.Integer
+	}
+	if !continuous || !steps {
+		return 0
+	}
+	return min(max(proof.Rounding, 10*plan.Violation), plan.slack())
 }

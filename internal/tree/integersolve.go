@@ -54,11 +54,19 @@ func (j *IntegerJob) Solve(ctx context.Context, program *external.Program, check
 	}
 	if err == nil && o.Status == splitting.NumericalError && j.FitsWhole() {
 		// The last resort is the built-in search of the extensive form, which has no cuts of a master to round.
+		proved := math.Inf(-1)
+		if s.proof == engine.BySearch {
+			proved = o.Lower
+		}
 		s.program, s.proof = nil, engine.BySearch
 		s.search = func(ctx context.Context, job *IntegerJob, from Incumbent) (Incumbent, error) {
 			return job.SearchWhole(ctx, from)
 		}
+		// The first search's bound stands where the second has done no better, and no plan refutes it.
 		o, err = s.startOver(ctx, o)
+		if unsettled := o.Status == splitting.NumericalError || engine.StoppedEarly(o.Status); unsettled && proved <= o.Upper && o.Raise(proved) {
+			s.judge(&o)
+		}
 	}
 	if err != nil {
 		return o, err

@@ -102,9 +102,16 @@ func (r *run) acceptBound(engine Engine, answer *Result) bool {
 		return false
 	}
 	if !math.IsInf(bound, -1) {
-		if excess := bound - min(cost, r.challenge(bound).Upper); excess > blur {
+		own := r.challenge(bound)
+		if excess := bound - min(cost, own.Upper); excess > blur {
 			engine.Refuted(fmt.Sprintf("a plan is better by %.3g than a bound that it gave", excess))
 			return false
+		}
+		if complete && r.ctx.Err() != nil && own.Lower < bound-blur {
+			// A stop has cut the challenge short, and an answer that has not faced it must not certify.
+			r.limit = Cancelled
+			r.prove(own.Lower)
+			return true
 		}
 		if complete && bound < r.ceiling && (r.x == nil || r.best-bound > max(r.gap(), r.resolution())) {
 			return false

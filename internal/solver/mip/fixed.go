@@ -79,10 +79,11 @@ func solveFixed(ctx context.Context, p *program.Program, more []qp.Row, x []floa
 // fixSwitches fixes each continuous column that has a big M, and that a row leaves one value once the moved columns
 // are put in. It marks those as moved too, since the solver's tolerance would let them stray.
 func fixSwitches(p, fixed *program.Program, moved []bool) {
+	levers := p.Levers()
 	for again := true; again; {
 		again = false
 		for j := range int32(len(moved)) {
-			if moved[j] || p.Lever(j) <= implied.LeastLever {
+			if moved[j] || levers[j] <= implied.LeastLever {
 				continue
 			}
 			if lower, upper := rangeGiven(p, fixed, moved, j); lower == upper {

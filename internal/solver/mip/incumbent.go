@@ -78,7 +78,7 @@ func (r *run) leans(x []float64) bool {
 		return false
 	}
 	if r.lever == 0 {
-		r.lever, r.price = r.top.Levers()
+		r.lever, r.price = slices.Max(append(r.top.Levers(), 1)), r.top.Price()
 	}
 	share := gapShare * r.gapAt(objective) / (r.price * program.Feasibility)
 	if r.lever > implied.LeastLever {

@@ -46,7 +46,7 @@ type run struct {
 	bound float64
 	// unit is the size of the objective under which the least gap is absolute.
 	unit float64
-	// lever and price are the program's levers, or 0 until they are needed.
+	// lever and price are the program's largest, or 0 until they are needed.
 	lever, price float64
 	lazy         []qp.Row
 	// active is the innermost search whose bound holds for the whole problem.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/phedge/phedge/internal/implied"
 	"github.com/phedge/phedge/internal/solver/proof"
 )
 
@@ -92,31 +93,21 @@ func (p *Program) RowsHoldWithin(x []float64, share float64) bool {
 	return true
 }
 
-// Levers returns the most that a continuous column makes of a unit by which one of its rows is missed: in
-// another row, which is at least 1, and in the objective.
-func (p *Program) Levers() (lever, price float64) {
-	lever = 1
-	for j := range int32(len(p.Cost)) {
-		if least, most := p.sizes(j); !p.Integer[j] {
-			lever, price = max(lever, most/least), max(price, math.Abs(p.Cost[j])/least)
+// Levers returns the columns' [implied.Levers].
+func (p *Program) Levers() []float64 {
+	column := func(j int) ([]int32, []float64) { return p.Columns.Line(int32(j)) }
+	return implied.Levers(len(p.RowLower), len(p.Cost), column, func(j int) bool { return p.Integer[j] })
+}
+
+// Price returns the most that a continuous column makes, in the objective, of a unit by which one of its rows is missed.
+func (p *Program) Price() (price float64) {
+	for j, whole := range p.Integer {
+		_, value := p.Columns.Line(int32(j))
+		for k := 0; k < len(value) && !whole; k++ {
+			price = max(price, math.Abs(p.Cost[j]/value[k]))
 		}
 	}
-	return lever, price
-}
-
-// Lever returns the ratio of column j's largest coefficient to its least.
-func (p *Program) Lever(j int32) float64 {
-	least, most := p.sizes(j)
-	return most / least
-}
-
-func (p *Program) sizes(j int32) (least, most float64) {
-	least = math.Inf(1)
-	_, value := p.Columns.Line(j)
-	for _, a := range value {
-		least, most = min(least, math.Abs(a)), max(most, math.Abs(a))
-	}
-	return least, most
+	return price
 }
 
 // Holds tells whether x meets a cut, whose numbers are all as inexact as any that are computed.
